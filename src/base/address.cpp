@@ -1,0 +1,29 @@
+#include "base/address.h"
+
+#include <arpa/inet.h>
+
+namespace imslint {
+
+std::optional<Address> Address::parse(std::string_view text) {
+  if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
+  char terminated[INET6_ADDRSTRLEN] = {};
+  if (text.size() >= sizeof terminated || text.find('\0') != std::string_view::npos) return std::nullopt;
+  text.copy(terminated, text.size());
+  const bool v6 = text.find(':') != std::string_view::npos;
+  std::uint8_t octets[16];
+  if (inet_pton(v6 ? AF_INET6 : AF_INET, terminated, octets) != 1) return std::nullopt;
+  return Address(Bytes(octets, v6 ? 16 : 4));
+}
+
+std::string Address::to_string() const {
+  char text[INET6_ADDRSTRLEN] = {};
+  if (!empty()) inet_ntop(is_v6() ? AF_INET6 : AF_INET, octets_.data(), text, sizeof text);
+  return text;
+}
+
+std::string Endpoint::to_string() const {
+  const std::string host = address.to_string();
+  return (address.is_v6() ? "[" + host + "]" : host) + ":" + std::to_string(port);
+}
+
+}  // namespace imslint

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+
+#include "base/address.h"
+#include "base/time.h"
+
+namespace imslint {
+
+enum class Transport : std::uint8_t { unknown, udp, tcp, sctp, websocket };
+
+enum class Sender : std::uint8_t { unknown, ue, network };
+
+// How one SIP message travelled.
+struct Envelope {
+  std::uint64_t frame =
+      0;  // Wireshark's number of the frame that completes it; in a text log, its first line
+  Micros time = 0;
+  Endpoint source;  // of the innermost IP packet; empty in a text log
+  Endpoint destination;
+  Transport transport = Transport::unknown;
+  // In transport-mode ESP between these two addresses. A tunnel around the packet (VoWiFi) does not count.
+  bool is_protected = false;
+  std::uint32_t spi = 0;
+  // From a modem or text log: addresses, ports, transport and protection say nothing about the UE.
+  bool synthetic = false;
+  // Line endings or the body were rewritten by a logger, so lengths and binary bodies prove nothing.
+  bool rewritten = false;
+  // Set only where the input itself says who sent the message.
+  Sender sender = Sender::unknown;
+};
+
+// Evidence that SIP from `source` to `destination` may be missing from the capture: a TCP gap, a skipped
+// ESP sequence number on UDP, an unreadable ESP packet, a cut or incomplete datagram.
+struct Loss {
+  std::uint64_t frame = 0;
+  Address source;
+  Address destination;
+};
+
+}  // namespace imslint

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace imslint {
+
+// An anomaly of the capture or a limit reached. It is never a verdict on the UE.
+struct Notice {
+  std::string kind;         // permanent, listed in docs/notices.md
+  std::uint64_t frame = 0;  // 0: the whole capture
+  std::string text;
+};
+
+// Keeps the first notices of each kind and counts the rest, so that memory stays bounded.
+class Notices {
+ public:
+  static constexpr std::uint64_t kKeptPerKind = 20;
+
+  void add(std::string_view kind, std::uint64_t frame, std::string text);
+  // In frame order, with a closing notice for each kind that had more.
+  std::vector<Notice> list() const;
+
+ private:
+  std::vector<Notice> kept_;
+  std::map<std::string, std::uint64_t, std::less<>> counts_;
+};
+
+}  // namespace imslint

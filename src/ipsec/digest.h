@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string_view>
+
+namespace imslint::ipsec {
+
+class Secrets;
+
+// What RFC 2617 3.2.2 hashes, without quotes.
+struct DigestFields {
+  std::string_view username, realm, nonce, uri, qop, nonce_count, cnonce, algorithm, response;
+  std::string_view method, body;
+};
+
+enum class DigestVerdict { no_secret, correct, wrong };
+
+// Checks an AKAv1 (RFC 3310) or SIP Digest response. It is `wrong` only if a secret is known to be this
+// subscriber's. Any thread may call it.
+DigestVerdict verify_digest(const Secrets& secrets, const DigestFields& fields);
+
+}  // namespace imslint::ipsec

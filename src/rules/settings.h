@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace imslint::rules {
+
+class RuleSet;
+struct Profile;
+
+struct SettingsRequest {
+  std::string edition;  // empty: the newest
+  std::vector<std::string> rule_folders;
+  std::string profile_file;
+  std::string procedure;
+  bool lab_mode = false;
+  bool list_passed = false;
+};
+
+// All that decides a verdict apart from the capture and its keys. Immutable, so threads may share it.
+struct Settings {
+  std::shared_ptr<const RuleSet> rules;
+  std::shared_ptr<const Profile> profile;
+  std::string edition;
+  std::string procedure;
+  bool lab_mode = false;
+  bool list_passed = false;
+  std::vector<std::string_view> table_ids;
+  std::vector<std::string_view> rule_ids;
+};
+
+// Throws InputError.
+Settings load_settings(const SettingsRequest& request);
+
+}  // namespace imslint::rules

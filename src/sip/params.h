@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace imslint::sip {
+
+struct Param {
+  std::string_view name;
+  std::string_view value;  // with its quotes; empty for a flag
+  bool has_value = false;
+};
+
+// Takes the next name[=value] from `rest`. White space around the separator and "=" is skipped, and a
+// separator inside quotes is text.
+std::optional<Param> take_param(std::string_view& rest, char separator = ';');
+
+// The value without quotes (empty for a flag), or nothing. Names compare in any letter case.
+std::optional<std::string_view> find_param(std::string_view params, std::string_view name,
+                                           char separator = ';');
+
+std::string_view unquote(std::string_view text);
+
+// The position after the quote that closes the one at `open`, or npos.
+std::size_t skip_quoted(std::string_view text, std::size_t open);
+
+}  // namespace imslint::sip
