@@ -30,11 +30,20 @@ struct Header {
   std::string_view line;  // without the closing CRLF
 };
 
-// A breach of the RFC 3261 grammar.
+// A breach of RFC 3261 that shows in the message alone.
 struct Defect {
+  enum class Kind : std::uint8_t {
+    grammar,      // the header cannot be relied on
+    value,        // well formed, but missing or at odds with the rest
+    line_ending,  // this and the next can also be the work of a logger
+    length,
+  };
+
+  Kind kind = Kind::grammar;
   std::string_view header;  // RFC spelling, "Request-Line", "Status-Line" or "Message-body"
   std::string_view cause;
   std::string_view line;
+  std::string_view culprit;  // the URI or value at fault
 };
 
 class Message;
@@ -47,7 +56,8 @@ class Message {
   static constexpr std::size_t kMaxHeaders = 1000;
   static constexpr std::size_t kMaxElements = 4000;
 
-  // `bytes` is one datagram, or one message cut from a stream. The body is all that follows the blank line.
+  // `bytes` is one datagram, or one message cut from a stream. The body is all that follows the blank
+  // line but padding, whatever Content-Length says.
   explicit Message(std::string_view bytes);
   static MessagePtr parse(std::string_view bytes) { return std::make_shared<const Message>(bytes); }
   Message(const Message&) = delete;

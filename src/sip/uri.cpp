@@ -1,0 +1,166 @@
+#include "sip/uri.h"
+
+#include <algorithm>
+#include <string>
+
+#include "base/address.h"
+#include "base/text.h"
+#include "sip/char_class.h"
+#include "sip/params.h"
+
+namespace imslint::sip {
+namespace {
+
+constexpr std::size_t kNone = std::string_view::npos;
+// Comparing parameters takes quadratic time, so URIs longer than this must be spelled alike.
+constexpr std::size_t kMaxComparedUri = 2048;
+
+bool has_valid_escapes(std::string_view text) {
+  for (std::size_t at = text.find('%'); at != kNone; at = text.find('%', at + 1)) {
+    if (at + 2 >= text.size() || hex_value(text[at + 1]) < 0 || hex_value(text[at + 2]) < 0) return false;
+  }
+  return true;
+}
+
+bool is_ipv4(std::string_view host) {
+  if (host.ends_with('.')) return false;
+  for (int group = 0; group < 4; ++group) {
+    if (parse_number(take_until(host, '.')).value_or(256) > 255) return false;
+  }
+  return host.empty();
+}
+
+bool same_unescaped(std::string_view a, std::string_view b) {
+  return iequals(a, b) || iequals(percent_decode(a), percent_decode(b));
+}
+
+// The digits of a telephone number without visual separators (RFC 3966 3).
+std::string dialled_digits(std::string_view user) {
+  std::string digits = lowercase(percent_decode(user.substr(0, user.find(';'))));
+  std::erase_if(digits, [](char c) { return c == '-' || c == '.' || c == '(' || c == ')'; });
+  return digits;
+}
+
+// Whether `b` agrees with each parameter of `a`. In a SIP URI only some must be in both.
+bool params_agree(std::string_view a, std::string_view b, bool all_required, char separator = ';') {
+  while (const auto param = take_param(a, separator)) {
+    if (const auto other = find_param(b, param->name, separator)) {
+      if (!same_unescaped(param->value, *other)) return false;
+      continue;
+    }
+    if (all_required) return false;
+    for (const std::string_view name : {"user", "ttl", "method", "maddr", "transport"}) {
+      if (iequals(param->name, name)) return false;
+    }
+  }
+  return true;
+}
+
+bool same_user_at_host(const Uri& a, const Uri& b) {
+  return (a.user == b.user || percent_decode(a.user) == percent_decode(b.user)) && same_host(a.host, b.host);
+}
+
+}  // namespace
+
+HostPort split_host_port(std::string_view text) {
+  const std::size_t colon = text.find(':', text.starts_with('[') ? text.find(']') : 0);
+  if (colon == kNone) return {trim(text), {}};
+  return {trim(text.substr(0, colon)), trim(text.substr(colon + 1))};
+}
+
+bool is_valid_host(std::string_view host) {
+  if (host.starts_with('[')) {
+    const auto address = Address::parse(host);
+    return address && address->is_v6();
+  }
+  if (!all_in(host, kHostName)) return false;
+  std::string_view labels = host;
+  std::string_view label;
+  while (!labels.empty()) {
+    label = take_until(labels, '.');
+    if (label.empty() || label.front() == '-' || label.back() == '-') return false;
+  }
+  return !label.empty() && (is_alpha(label.front()) || is_ipv4(host));
+}
+
+bool same_host(std::string_view a, std::string_view b) {
+  if (iequals(a, b)) return true;
+  if (a.find(':') == kNone) return false;
+  const auto address = Address::parse(a);
+  return address && address == Address::parse(b);
+}
+
+bool Uri::is_sip() const {
+  return iequals(scheme, "sip") || iequals(scheme, "sips");
+}
+
+bool Uri::is_tel() const {
+  return iequals(scheme, "tel");
+}
+
+std::optional<Uri> split_uri(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  if (colon == kNone) return std::nullopt;
+  Uri uri{text.substr(0, colon)};
+  std::string_view rest = text.substr(colon + 1);
+  if (uri.is_sip()) {
+    if (rest.find('@') != kNone) uri.user = take_until(rest, '@');
+    uri.params = take_until(rest, '?');
+    uri.headers = rest;
+    const HostPort place = split_host_port(take_until(uri.params, ';'));
+    uri.host = place.host;
+    uri.port = place.port;
+  } else if (uri.is_tel()) {
+    uri.user = take_until(rest, ';');
+    uri.params = rest;
+  } else {
+    uri.user = rest;
+  }
+  return uri;
+}
+
+bool is_valid_uri(std::string_view text) {
+  const auto uri = split_uri(text);
+  if (!uri || !is_token(uri->scheme) || !is_alpha(uri->scheme.front()) || !has_valid_escapes(text))
+    return false;
+  if (uri->is_tel()) {
+    // RFC 3966 lets a local number hold "#".
+    const auto fits = [](char c) { return c == '#' || is_in(c, kUric); };
+    return !uri->user.empty() && std::all_of(text.begin(), text.end(), fits);
+  }
+  if (!all_in(text, kUric)) return false;
+  if (!uri->is_sip()) return !uri->user.empty();
+  if (text.ends_with(';') || uri->params.starts_with(';') || uri->params.find(";;") != kNone) return false;
+  if (!all_in(uri->user, kUser) || !is_valid_host(uri->host) || !all_in(uri->params, kUriParam)) return false;
+  const auto host_start = static_cast<std::size_t>(uri->host.data() - text.data());
+  if (uri->user.empty() && text[host_start - 1] == '@') return false;
+  const bool has_port = text.substr(host_start + uri->host.size()).starts_with(':');
+  return !has_port || parse_number(uri->port).value_or(65536) <= 65535;
+}
+
+bool same_uri(std::string_view a, std::string_view b) {
+  if (a == b) return true;
+  if (a.size() > kMaxComparedUri || b.size() > kMaxComparedUri) return false;
+  const auto x = split_uri(a);
+  const auto y = split_uri(b);
+  if (!x || !y || !iequals(x->scheme, y->scheme)) return false;
+  if (!x->is_sip() && !x->is_tel()) return same_unescaped(x->user, y->user);
+  const bool same_place = x->is_tel()
+                              ? dialled_digits(x->user) == dialled_digits(y->user)
+                              : same_user_at_host(*x, *y) && parse_number(x->port) == parse_number(y->port);
+  return same_place && params_agree(x->params, y->params, x->is_tel()) &&
+         params_agree(y->params, x->params, x->is_tel()) && params_agree(x->headers, y->headers, true, '&') &&
+         params_agree(y->headers, x->headers, true, '&');
+}
+
+bool same_identity(std::string_view a, std::string_view b) {
+  if (a == b) return true;
+  const auto x = split_uri(a);
+  const auto y = split_uri(b);
+  if (!x || !y) return false;
+  if (x->is_sip() && y->is_sip()) return same_user_at_host(*x, *y);
+  if (!x->is_tel() && !y->is_tel()) return same_uri(a, b);
+  return dialled_digits(x->user) == dialled_digits(y->user);
+}
+
+}  // namespace imslint::sip
