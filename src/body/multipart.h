@@ -6,6 +6,9 @@
 
 namespace imslint::body {
 
+constexpr int kDeepestMultipart = 8;
+constexpr int kMostParts = 256;
+
 // Views into the message.
 struct Part {
   std::string_view media_type;   // type/subtype as written, without parameters

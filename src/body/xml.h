@@ -7,6 +7,8 @@
 
 namespace imslint::body {
 
+constexpr std::size_t kDeepestXml = 128;
+
 // A step of a path: "name", "{namespace}name", "*" or "@attribute". Without braces any namespace fits.
 struct XmlStep {
   std::string name;
