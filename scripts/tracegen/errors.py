@@ -1,0 +1,2 @@
+class FlowError(Exception):
+    """A flow, an edit or an option that cannot be followed."""
