@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import ChainMap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import message
 from .edits import Edit
@@ -34,7 +34,7 @@ class Player:
     def __init__(self, handset: Handset, options: Options, edits: Sequence[Edit]) -> None:
         self._handset = handset
         self._options = options
-        self._edits = edits
+        self._edits = list(edits)
         self._variables = handset.variables
         self._variables.update(options.variables)
         self._variables.update({name: "${" + name + "}" for name in message.LATE_PLACEHOLDERS})
@@ -50,7 +50,7 @@ class Player:
         for sent in self._play(flow):
             self._unseen.discard(sent.label)
             capturing = capturing or sent.label == self._options.start
-            yield sent if capturing else Sent(**{**vars(sent), "marks": sent.marks | {"omit"}})
+            yield sent if capturing else replace(sent, marks=sent.marks | {"omit"})
             if sent.label == self._options.until:
                 break
         if self._unseen:
@@ -73,11 +73,19 @@ class Player:
                 raise FlowError(f"{step.place}: {error}") from None
 
     def _include(self, argument: str, parent: Flow) -> Iterator[Sent]:
+        argument, _, last = argument.partition(" until ")
         name, _, scope = argument.partition(" as ")
         outer = self._prefix, self._earlier
         if scope:
             self._prefix, self._earlier = f"{self._prefix}{scope}.", self._earlier.new_child()
-        yield from self._play(load(name, parent.folder))
+        last_label = self._prefix + last
+        for sent in self._play(load(name, parent.folder)):
+            yield sent
+            if sent.label == last_label:
+                break
+        else:
+            if last:
+                raise FlowError(f"{name} has no message labelled {last}")
         self._prefix, self._earlier = outer
 
     def _follow(self, directive: Directive) -> None:
@@ -85,6 +93,11 @@ class Player:
                    "use-sas": self._handset.use_sas, "drop-sas": self._handset.drop_sas}
         if directive.name in actions:
             actions[directive.name]()
+        elif directive.name == "edit":
+            self._edits.append(Edit.parse(self._prefix + directive.argument))
+            self._unseen.add(self._edits[-1].label)
+        elif directive.name == "increment":
+            self._variables[directive.argument] = str(int(self._variables.get(directive.argument, 0)) + 1)
         elif directive.name == "wait":
             self._time += round(float(self._expand(directive.argument)) * 1e6)
         elif directive.name in ("set", "default"):

@@ -50,7 +50,8 @@ class Wire:
         segments = (self._segments(source, destination, sent.data) if over_tcp
                     else [packets.udp(source, destination, sent.data)])
         for attempt in range(2 if "twice" in sent.marks else 1):
-            parts = [part for segment in segments for part in self._ip(source, destination, protocol, segment)]
+            parts = [part for segment in segments
+                     for part in self._ip(source, destination, protocol, segment)]
             if self._options.scatter:
                 self._random.shuffle(parts)
             for index, part in enumerate(parts, 1):
