@@ -1,0 +1,86 @@
+#include "wireshark/module/startup.h"
+
+#include <epan/addr_resolv.h>
+#include <epan/epan.h>
+#include <epan/prefs.h>
+#include <wiretap/wtap.h>
+#include <wsutil/filesystem.h>
+#include <wsutil/privileges.h>
+#include <wsutil/report_message.h>
+#include <wsutil/wslog.h>
+
+#include <csignal>
+#include <string>
+
+namespace {
+
+constexpr const char* kNoFolder = "/dev/null/none";
+
+}  // namespace
+
+// epan runs the Lua scripts in these two folders even when told to load no plugins, and has no setting for
+// them. libwireshark binds to these definitions, since the module precedes libwsutil in its search order.
+const char* get_plugins_dir() {
+  return kNoFolder;
+}
+
+const char* get_plugins_pers_dir() {
+  return kNoFolder;
+}
+
+namespace imslint::wireshark {
+namespace {
+
+constexpr const char* kPreferences[] = {
+    "gsm_sms.reassemble:FALSE",
+    "ip.use_geoip:FALSE",
+    "ipv6.use_geoip:FALSE",
+};
+
+void silence() {
+  constexpr auto ignore = [](auto...) {};
+  static const report_message_routines routines{ignore, ignore, ignore, ignore, ignore,
+                                                ignore, ignore, ignore, ignore, ignore};
+  ws_log_init_with_writer("imslint", ignore, ignore);
+  init_report_message("imslint", &routines);
+}
+
+bool set_preferences() {
+  for (std::string preference : kPreferences) {
+    char* message = nullptr;
+    const prefs_set_pref_e outcome = prefs_set_pref(preference.data(), &message);
+    g_free(message);
+    if (outcome != PREFS_SET_OK) return false;
+  }
+  prefs_apply_all();
+  return true;
+}
+
+}  // namespace
+
+void start_wiretap() {
+  [[maybe_unused]] static const bool started = [] {
+    silence();
+    init_process_policies();
+    g_free(configuration_init("/proc/self/exe", nullptr));
+    set_persconffile_dir(kNoFolder);
+    wtap_init(FALSE);
+    return true;
+  }();
+}
+
+bool start_epan() {
+  static const bool started = [] {
+    start_wiretap();
+    // epan_init sets the whole process to ignore SIGPIPE.
+    struct sigaction on_broken_pipe {};
+    sigaction(SIGPIPE, nullptr, &on_broken_pipe);
+    const bool initialised = epan_init(nullptr, nullptr, FALSE) != FALSE;
+    sigaction(SIGPIPE, &on_broken_pipe, nullptr);
+    disable_name_resolution();
+    return initialised && set_preferences();
+  }();
+  return started;
+}
+
+}  // namespace imslint::wireshark
