@@ -1,0 +1,83 @@
+#include <fmt/core.h>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "base/text_file.h"
+#include "ipsec/key_forms.h"
+
+namespace imslint::ipsec {
+namespace {
+
+// Word processors and web pages put these in the place of plain spaces and quotes.
+std::string with_plain_punctuation(std::string_view text) {
+  constexpr std::pair<std::string_view, std::string_view> kReplacements[] = {
+      {"\u00A0", " "}, {"\u202F", " "}, {"\u200B", ""}, {"\uFEFF", ""}, {"\u201C", "\""}, {"\u201D", "\""},
+      {"\u2018", "'"}, {"\u2019", "'"}, {"\r\n", "\n"}, {"\r", "\n"},   {"\x1A", ""},     {{"\0", 1}, ""}};
+  std::string plain;
+  plain.reserve(text.size());
+  while (!text.empty()) {
+    std::string_view from = text.substr(0, 1);
+    std::string_view to = from;
+    if (text[0] != '\n' && (static_cast<unsigned char>(text[0]) >= 0x80 || text[0] < ' ')) {
+      for (const auto& [fancy, simple] : kReplacements) {
+        if (!text.starts_with(fancy)) continue;
+        from = fancy;
+        to = simple;
+        break;
+      }
+    }
+    plain += to;
+    text.remove_prefix(from.size());
+  }
+  return plain;
+}
+
+bool says_nothing(std::string_view line) {
+  // A spreadsheet saves an empty row as separators, and may put a comment in quotes.
+  const std::size_t first = line.find_first_not_of("\",; \t");
+  return first == std::string_view::npos || line[first] == '#' || line[0] == ';' || line.starts_with("//");
+}
+
+}  // namespace
+
+void KeyLine::fail(std::string_view cause) const {
+  throw InputError(fmt::format("{}: line {}: {}", file, number, cause));
+}
+
+void parse_key_text(std::string_view text, std::string_view name, Secrets& secrets) {
+  const std::string plain = with_plain_punctuation(text);
+  const std::size_t size_before = secrets.size();
+  std::vector<KeyLine> others;
+  std::size_t number = 0;
+  for (std::string_view rest = plain; !rest.empty();) {
+    const KeyLine line{name, ++number, trim(take_until(rest, '\n'))};
+    if (says_nothing(line.text)) continue;
+    if (!read_esp_sa_line(line, secrets) && !read_tcpdump_line(line, secrets)) others.push_back(line);
+  }
+  if (others.empty()) return;
+
+  const std::size_t size_with_tables = secrets.size();
+  read_xfrm_states(others, secrets);
+  if (size_with_tables > size_before && secrets.size() == size_with_tables) {
+    // Among lines that each hold one SA, a line that is not understood is most likely a damaged one.
+    for (const KeyLine& line : others) {
+      if (!is_assignment(line.text)) {
+        line.fail("this is not an SA like the other lines; start a comment with #");
+      }
+    }
+  }
+  read_named_keys(others, secrets);
+  if (secrets.size() == size_before) {
+    others.front().fail(
+        "no key here or below; expected Wireshark's esp_sa, the output of `ip xfrm state`, a `tcpdump -E` "
+        "file, ck= with ik=, k= with opc= or op=, res= or password=");
+  }
+}
+
+std::shared_ptr<const Secrets> load_secrets(const std::vector<std::string>& key_files) {
+  auto secrets = std::make_shared<Secrets>();
+  for (const std::string& path : key_files) parse_key_text(read_text_file(path, "key file"), path, *secrets);
+  return secrets;
+}
+
+}  // namespace imslint::ipsec

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "ipsec/aka.h"
+#include "ipsec/sa.h"
+
+namespace imslint::ipsec {
+
+struct Password {
+  std::string username;  // empty: every subscriber's
+  std::string text;
+};
+
+// All that the key files hold. Once loaded it is immutable, so threads may share it.
+class Secrets {
+ public:
+  void add(SaEntry entry);
+  void add(const AkaVector& vector);
+  void add(const Sim& sim) { sims_.push_back(sim); }
+  void add(Password password) { passwords_.push_back(std::move(password)); }
+
+  std::size_t size() const { return entries_.size() + vectors_.size() + sims_.size() + passwords_.size(); }
+  // The keys of up to `limit` entries that match, those without wildcards first.
+  std::vector<const SaKeys*> keys_for(const SaId& id, std::size_t limit) const;
+  // From a vector that names this challenge, or from the SIM that verifies it.
+  std::optional<AkaVector> answer(const Challenge& challenge) const;
+  const std::vector<AkaVector>& vectors() const { return vectors_; }
+  const std::vector<Sim>& sims() const { return sims_; }
+  const std::vector<Password>& passwords() const { return passwords_; }
+
+ private:
+  std::vector<SaEntry> entries_;
+  // A part that has a wildcard is left empty in the key.
+  std::unordered_map<SaId, std::vector<std::uint32_t>, SaIdHash> entries_by_id_;
+  std::vector<AkaVector> vectors_;
+  std::multimap<Block, std::size_t> vectors_by_rand_;
+  std::vector<Sim> sims_;
+  std::vector<Password> passwords_;
+};
+
+// Tells each file's form by its content. Throws InputError with file, line and cause, never with key text.
+std::shared_ptr<const Secrets> load_secrets(const std::vector<std::string>& key_files);
+
+// Adds the keys in `text`, which errors call `name`.
+void parse_key_text(std::string_view text, std::string_view name, Secrets& secrets);
+
+}  // namespace imslint::ipsec
