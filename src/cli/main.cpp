@@ -1,7 +1,22 @@
-#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "cli/check.h"
+#include "cli/command.h"
+#include "cli/version.h"
 
 int main(int argc, char** argv) {
-  CLI::App app{"Checks IMS captures against 3GPP TS 34.229-1 Annex A", "imslint"};
-  app.set_version_flag("--version", IMSLINT_VERSION);
-  CLI11_PARSE(app, argc, argv);
+  using namespace imslint::cli;
+  // A file size limit should be an error that we can name, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const Program program{"Checks recorded IMS traffic against 3GPP TS 34.229-1 Annex A.",
+                        "Examples:\n"
+                        "  imslint check call.pcap --keys esp_sa\n"
+                        "  imslint check call.pcap -o report.html\n"
+                        "  imslint check --help\n\n"
+                        "Exit codes: 0 passed, 1 findings, 2 could not run, 3 incomplete.",
+                        version_text,
+                        {
+                            {"check", "Judge the messages in captures and write a report", define_check},
+                        }};
+  return run(program, argc, argv);
 }

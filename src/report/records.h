@@ -7,6 +7,7 @@
 
 #include "base/envelope.h"
 #include "ims/dialog_record.h"
+#include "ims/session_records.h"
 #include "rules/results.h"
 
 namespace imslint::report {
@@ -21,6 +22,8 @@ struct MessageRecord {
   std::string_view call_id;
   std::string_view text;  // the raw message: it may hold keys and any bytes
   const rules::Judgement* judgement = nullptr;
+  std::string_view method;  // of a response, the one in its CSeq
+  std::string_view cell;    // where the UE last said it was
 };
 
 struct UeRecord {
@@ -39,6 +42,8 @@ class Sink {
   virtual void on_dialog(const ims::DialogRecord& dialog) = 0;
   virtual void on_procedure(const rules::ProcedureRecord& procedure) = 0;
   virtual void on_ue(const UeRecord& ue) = 0;
+  virtual void on_registration(const ims::RegistrationRecord& /*registration*/) {}
+  virtual void on_call(const ims::CallRecord& /*call*/) {}
 };
 
 }  // namespace imslint::report

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "analysis/capture_check.h"
+#include "report/collector.h"
+#include "report/report.h"
+
+namespace imslint::analysis {
+
+// One file, or the files that a recording was rotated over.
+using Recording = std::vector<std::string>;
+
+struct CampaignOptions {
+  CheckOptions check;  // its on_progress is called from several threads
+  report::TextPolicy texts;
+  unsigned jobs = 0;  // 0: one for each core
+};
+
+// Checks the recordings side by side. The report does not depend on the scheduling, and a recording that
+// cannot be read has an error in it. Throws OutputError if the results cannot be kept.
+report::Report check_campaign(const std::vector<Recording>& recordings, CampaignOptions options);
+
+}  // namespace imslint::analysis

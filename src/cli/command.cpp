@@ -1,0 +1,126 @@
+#include "cli/command.h"
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+
+#include "base/error.h"
+#include "base/output_file.h"
+#include "base/text.h"
+#include "report/key_mask.h"
+#include "report/printable.h"
+
+namespace imslint::cli {
+namespace {
+
+void print_whole(std::string_view text) {
+  OutputFile out("-");
+  out.write(text);
+  out.commit();
+}
+
+void require_known_subcommand(const Program& program, std::string_view word) {
+  if (word.starts_with('-')) return;
+  std::vector<std::string_view> names;
+  for (const Subcommand& subcommand : program.subcommands) {
+    if (word == subcommand.name) return;
+    names.emplace_back(subcommand.name);
+  }
+  const std::string name(word);
+  const bool is_path = name.find_first_of("./") != std::string::npos;
+  throw InputError(
+      "there is no command '" + name + "'" +
+      (is_path ? "; to check a capture, run: imslint check " + name : suggest_nearest(name, names)));
+}
+
+int parse_and_run(const Program& program, int argc, char** argv) {
+  int exit_code = kPassed;
+  CLI::App app{program.summary, "imslint"};
+  app.get_formatter()->column_width(34);
+  app.set_version_flag("--version", program.version, "Print the versions of imslint and its libraries");
+  app.require_subcommand(1);
+  for (const Subcommand& subcommand : program.subcommands) {
+    Command command(*app.add_subcommand(subcommand.name, subcommand.summary), exit_code);
+    subcommand.define(command);
+  }
+  // Set last, or the subcommands would inherit it.
+  app.footer(program.footer);
+  if (argc < 2) {
+    std::fputs(app.help().c_str(), stderr);
+    return kCouldNotRun;
+  }
+  require_known_subcommand(program, argv[1]);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::CallForVersion& version) {
+    print_whole(std::string(version.what()) + "\n");
+  } catch (const CLI::CallForHelp&) {
+    print_whole(app.help());
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = app.get_subcommands();
+    throw InputError(std::string(error.what()) + "; see imslint " +
+                     (chosen.empty() ? "" : chosen.front()->get_name() + " ") + "--help");
+  }
+  return exit_code;
+}
+
+}  // namespace
+
+Option Option::required() const {
+  option_->required();
+  return *this;
+}
+
+Option Option::one_of(const std::vector<std::string>& values) const {
+  const std::string listed = CLI::detail::join(values, "|");
+  option_->type_name(listed)->check([values, listed](const std::string& value) {
+    const bool known = std::find(values.begin(), values.end(), value) != values.end();
+    return known ? std::string() : "'" + value + "' is not one of " + listed;
+  });
+  return *this;
+}
+
+Option Command::option(const std::string& names, const std::string& value_name, std::string& value,
+                       const std::string& help) {
+  return Option(app_->add_option(names, value, help)->type_name(value_name));
+}
+
+Option Command::option(const std::string& names, const std::string& value_name,
+                       std::vector<std::string>& values, const std::string& help) {
+  // CLI11's own conversion would split a file named "[a,b]".
+  const auto store = [&values](const CLI::results_t& results) {
+    values = results;
+    return true;
+  };
+  CLI::Option* option = app_->add_option(names, store, help)->type_name(value_name);
+  option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  if (!names.starts_with('-')) option->expected(1, -1)->allow_extra_args();
+  return Option(option);
+}
+
+void Command::flag(const std::string& names, bool& value, const std::string& help) {
+  app_->add_flag(names, value, help);
+}
+
+void Command::examples(const std::vector<std::string>& lines) {
+  app_->footer("Examples:\n  " + CLI::detail::join(lines, "\n  "));
+}
+
+void Command::action(std::function<int()> run) {
+  app_->callback([exit_code = exit_code_, action = std::move(run)] { *exit_code = action(); });
+}
+
+int run(const Program& program, int argc, char** argv) {
+  try {
+    return parse_and_run(program, argc, argv);
+  } catch (const std::exception& error) {
+    tell(error.what());
+    return kCouldNotRun;
+  }
+}
+
+void tell(std::string_view text) {
+  const std::string line = report::one_line(report::printable(report::mask_keys(text)));
+  std::fprintf(stderr, "imslint: %s\n", line.c_str());
+}
+
+}  // namespace imslint::cli

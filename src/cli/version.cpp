@@ -1,0 +1,27 @@
+#include "cli/version.h"
+
+#include <fmt/core.h>
+#include <openssl/crypto.h>
+#include <pcap/pcap.h>
+#include <zlib.h>
+#include <zstd.h>
+
+#include <CLI/Version.hpp>
+#include <nlohmann/json_fwd.hpp>
+#include <pugixml.hpp>
+
+namespace imslint::cli {
+
+std::string version_text() {
+  std::string text = "imslint " IMSLINT_VERSION "\n";
+  text += fmt::format("{}\n", pcap_lib_version());
+  text += fmt::format("OpenSSL {}\n", OpenSSL_version(OPENSSL_VERSION_STRING));
+  text += fmt::format("zlib {}\nzstd {}\n", zlibVersion(), ZSTD_versionString());
+  text += fmt::format("pugixml {}.{}\n", PUGIXML_VERSION / 1000, PUGIXML_VERSION % 1000 / 10);
+  text += fmt::format("nlohmann/json {}.{}.{}\n", NLOHMANN_JSON_VERSION_MAJOR, NLOHMANN_JSON_VERSION_MINOR,
+                      NLOHMANN_JSON_VERSION_PATCH);
+  text += fmt::format("fmt {}.{}.{}\n", FMT_VERSION / 10000, FMT_VERSION / 100 % 100, FMT_VERSION % 100);
+  return text + "CLI11 " CLI11_VERSION;
+}
+
+}  // namespace imslint::cli
