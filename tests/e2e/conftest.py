@@ -15,7 +15,7 @@ def shared():
     return SHARED
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def judge(tmp_path_factory):
     """judge({name: trace}, *arguments) checks all the traces in one run and gives {name: Outcome}."""
     return lambda traces, *arguments, **options: check_traces(
