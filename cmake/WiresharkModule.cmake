@@ -9,6 +9,10 @@ set_target_properties(imslint_wireshark PROPERTIES
 target_include_directories(imslint_wireshark PRIVATE src)
 target_compile_definitions(imslint_wireshark PRIVATE IMSLINT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imslint_wireshark PRIVATE PkgConfig::WIRESHARK ${WIRETAP_LIBRARY})
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Wireshark's headers declare functions that its libraries do not export.
+  target_link_options(imslint_wireshark PRIVATE LINKER:--no-undefined)
+endif()
 add_dependencies(imslint_core imslint_wireshark)
 
 # The loader looks beside the program, then in the installed place, so an installation can be moved.

@@ -14,7 +14,8 @@ std::string value_of(field_info& field) {
   if (IS_FT_UINT32(type)) return std::to_string(fvalue_get_uinteger(&field.value));
   if (IS_FT_STRING(type)) return fvalue_get_string(&field.value);
   if (type != FT_BYTES) return {};
-  return std::string(as_text({fvalue_get_bytes(&field.value), fvalue_length(&field.value)}));
+  const GByteArray& bytes = *field.value.value.bytes;
+  return std::string(as_text({bytes.data, bytes.len}));
 }
 
 // Several fields may share a name.

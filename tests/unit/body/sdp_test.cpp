@@ -1,0 +1,72 @@
+#include "body/sdp.h"
+
+#include <gmock/gmock.h>
+
+namespace imslint::body {
+namespace {
+
+constexpr std::string_view kOffer =
+    "v=0\r\no=- 1 2 IN IP6 2001:db8::1\r\ns=-\r\nc=IN IP6 2001:db8::1\r\nb=AS:41\r\nt=0 0\r\n"
+    "m=audio 5004 RTP/AVP 97 98\r\nb=AS:37\r\na=rtpmap:97 AMR/8000 \r\na=rtpmap:98 telephone-event/8000\r\n"
+    "a=sendrecv\r\nm=video 0 RTP/AVPF 99\r\n";
+
+std::string offer_with(std::string_view old_text, std::string_view new_text) {
+  return std::string(kOffer).replace(kOffer.find(old_text), old_text.size(), new_text);
+}
+
+TEST(Sdp, AcceptsLegalDescriptions) {
+  for (const std::string& sdp : {
+           std::string(kOffer),
+           std::string(kOffer) + "\r\n",
+           offer_with("s=-", "s= "),
+           offer_with("s=-", "s=a call\r\ni=x\r\nu=http://example.com\r\ne=a@example.com\r\np=+1\r\np=+2"),
+           offer_with("- 1 2", "user 123456789012345678901234567890 2"),
+           offer_with("c=IN IP6 2001:db8::1\r\nb=AS:41\r\n", ""),
+           offer_with("t=0 0", "t=0 0\r\nr=7d 1h 0\r\nt=0 0\r\nz=2882844526 -1h\r\nk=prompt\r\na=x"),
+           offer_with("5004", "5004/2"),
+           offer_with("a=sendrecv", "a=3gpp_x.y:any: thing"),
+           offer_with("video 0 RTP/AVPF 99",
+                      "message 9 TCP/MSRP *\r\nc=IN IP4 192.0.2.1\r\nc=IN IP4 192.0.2.2"),
+           std::string("v=0\no=- 1 1 IN IP4 host.example\ns= \nt=0 0\n\n"),
+           std::string("v=0\no=- 1 1 IN IP4 host.example\ns=-\nt=0 0"),
+       }) {
+    EXPECT_EQ(sdp_error(sdp), "") << sdp;
+  }
+}
+
+TEST(Sdp, NamesTheFirstBreach) {
+  const std::pair<std::string, const char*> cases[] = {
+      {"", "no v= line"},
+      {offer_with("v=0", "v=1"), "line 1: v= must hold"},
+      {offer_with("- 1 2", "- x 2"), "line 2: o= must hold"},
+      {offer_with("s=-", "s="), "line 3: s= must hold"},
+      {offer_with("s=-\r\n", ""), "no s= line"},
+      {offer_with("s=-", "s=-\r\ns=-"), "s= is repeated"},
+      {offer_with("s=-", "s=-\r\n"), "line 4 is not of the form"},
+      {offer_with("s=-", "s=-\r\nx=1"), "x= is no SDP line type"},
+      {offer_with("c=IN IP6", "c=IN"), "c= must hold"},
+      {offer_with("AS:41", "AS:many"), "b= must hold"},
+      {offer_with("t=0 0\r\n", ""), "no t= line"},
+      {offer_with("t=0 0", "t=0"), "t= must hold"},
+      {offer_with(" 97 98", ""), "m= must hold"},
+      {offer_with("a=sendrecv", "b=RS:0"), "b= must come before a="},
+      {offer_with("a=sendrecv", "t=0 0"), "not allowed in a media description"},
+      {offer_with("a=sendrecv", "a=send recv"), "a= must hold"},
+  };
+  for (const auto& [sdp, error] : cases) EXPECT_THAT(sdp_error(sdp), testing::HasSubstr(error));
+}
+
+TEST(Sdp, FindsSectionsAndValues) {
+  using testing::ElementsAre;
+  EXPECT_THAT(sdp_values(sdp_session(kOffer), "b=AS"), ElementsAre("41"));
+  const std::vector<std::string_view> media = sdp_media(kOffer);
+  ASSERT_EQ(media.size(), 2U);
+  EXPECT_EQ(media[1], "m=video 0 RTP/AVPF 99\r\n");
+  EXPECT_THAT(sdp_values(media[0], "m"), ElementsAre("audio 5004 RTP/AVP 97 98"));
+  EXPECT_THAT(sdp_values(media[0], "a=rtpmap"), ElementsAre("97 AMR/8000", "98 telephone-event/8000"));
+  EXPECT_THAT(sdp_values(media[0], "a=sendrecv"), ElementsAre(""));
+  EXPECT_THAT(sdp_values(media[0], "a=send"), ElementsAre());
+}
+
+}  // namespace
+}  // namespace imslint::body
