@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "base/address.h"
 #include "base/time.h"
@@ -28,6 +29,8 @@ struct Envelope {
   bool rewritten = false;
   // Set only where the input itself says who sent the message.
   Sender sender = Sender::unknown;
+  // On a REGISTER whose RES is known, also from the capture itself: whether its AKA response follows from it.
+  std::optional<bool> aka_response_correct;
 };
 
 // Evidence that SIP from `source` to `destination` may be missing from the capture: a TCP gap, a skipped

@@ -25,6 +25,7 @@ struct SaKeys {
   std::optional<std::uint32_t> sequence_high;  // with 64-bit sequence numbers (RFC 4303 2.2.1)
 
   bool is_aead() const { return cipher == Cipher::aes_gcm || cipher == Cipher::aes_gmac; }
+  bool checks_integrity() const { return is_aead() || integrity != Integrity::none; }
   // Why these keys cannot be used, or nothing.
   std::string problem() const;
   bool operator==(const SaKeys&) const = default;

@@ -1,0 +1,112 @@
+#include "ipsec/key_search.h"
+
+#include <algorithm>
+
+namespace imslint::ipsec {
+namespace {
+
+constexpr std::size_t kEntriesInQuickSearch = 8;
+constexpr std::size_t kEntriesInThoroughSearch = 50'000;
+// A sequence number up to this shows that an SA is new, and not an older one with the same SPI.
+constexpr std::uint32_t kFirstPackets = 4;
+
+}  // namespace
+
+struct KeySearch::Attempt {
+  const net::EspPacket& packet;
+  const SaId& id;
+  std::vector<std::uint8_t>& buffer;
+  Result result;
+};
+
+Transform::Outcome KeySearch::try_keys(const SaKeys& keys, Attempt& attempt) {
+  std::weak_ptr<Transform>& slot = recent_[peers_of(attempt.id).hash() % recent_.size()];
+  std::shared_ptr<Transform> transform = slot.lock();
+  if (!transform || transform->keys() != keys) transform = std::make_shared<Transform>(keys);
+  const auto outcome =
+      transform->open(attempt.packet.bytes, attempt.id, attempt.buffer, attempt.result.payload);
+  if (outcome == Transform::Outcome::bad_payload && keys.checks_integrity())
+    attempt.result.integrity_held = true;
+  if (outcome == Transform::Outcome::opened) {
+    slot = transform;
+    attempt.result.transform = std::move(transform);
+  }
+  return outcome;
+}
+
+// A UE or P-CSCF at fault may use other algorithms than it agreed to, so all are tried.
+bool KeySearch::try_session(const SessionKeys& session, std::optional<Suite> likely, Attempt& attempt) {
+  if (likely && try_keys(derive_sa_keys(session, *likely), attempt) == Transform::Outcome::opened)
+    return true;
+  Integrity refuted = Integrity::none;
+  for (const Suite suite : kSuites) {
+    if (suite == likely || (suite.integrity == refuted && refuted != Integrity::none)) continue;
+    const auto outcome = try_keys(derive_sa_keys(session, suite), attempt);
+    if (outcome == Transform::Outcome::opened) return true;
+    if (outcome == Transform::Outcome::bad_icv) refuted = suite.integrity;
+  }
+  return false;
+}
+
+bool KeySearch::try_entries(bool thorough, Attempt& attempt) {
+  auto entries = ring_.entries_for(attempt.id, thorough ? kEntriesInThoroughSearch : kEntriesInQuickSearch);
+  std::stable_partition(entries.begin(), entries.end(), [](auto* keys) { return keys->checks_integrity(); });
+  for (const SaKeys* keys : entries) {
+    // An entry that skips the ICV must not let in a packet that another entry has shown to be altered.
+    if (attempt.result.has_own_integrity_key && !keys->checks_integrity() && keys->cipher == Cipher::null)
+      continue;
+    attempt.result.has_own_key = true;
+    attempt.result.has_own_integrity_key |= keys->checks_integrity();
+    if (try_keys(*keys, attempt) == Transform::Outcome::opened) return true;
+  }
+  return false;
+}
+
+bool KeySearch::try_agreements(Attempt& attempt) {
+  const std::vector<Agreement>& agreements = ring_.agreements(attempt.id);
+  bool lacks_keys = false;
+  for (auto at = agreements.rbegin(); at != agreements.rend(); ++at) {
+    const auto keys = ring_.keys_of(*at);
+    if (keys && try_session(*keys, at->suite, attempt)) return true;
+    if (!at->lists(attempt.id)) continue;
+    attempt.result.is_negotiated = true;
+    lacks_keys |= !keys;
+  }
+  if (attempt.result.is_negotiated && !lacks_keys) {
+    attempt.result.has_own_key = attempt.result.has_own_integrity_key = true;
+  }
+  return false;
+}
+
+void KeySearch::try_all_pairs(Attempt& attempt) {
+  const std::vector<Agreement>& agreements = ring_.agreements(attempt.id);
+  const Agreement* newest = agreements.empty() ? nullptr : &agreements.back();
+  const std::size_t count = ring_.pair_count();
+  tries_left_ += kTriesPerSearch;
+  for (std::size_t i = 0; i < count; ++i, --tries_left_) {
+    if (tries_left_ == 0) {
+      notices_.add("key-limit", attempt.packet.frame,
+                   "there are too many CK and IK pairs to try each on each SA; give each pair its nonce=");
+      return;
+    }
+    // A log lists keys in the order of their use, so the search goes on from the last pair that fitted.
+    const std::size_t index = (last_pair_ + i) % count;
+    const auto keys = ring_.pair(index);
+    if (!keys || !try_session(*keys, newest ? newest->suite : std::nullopt, attempt)) continue;
+    last_pair_ = index;
+    if (newest && newest->challenge && newest->lists(attempt.id) && !ring_.keys_of(*newest) &&
+        be32(attempt.packet.bytes, 4) <= kFirstPackets) {
+      ring_.learn({newest->challenge, keys}, attempt.packet.frame);
+    }
+    return;
+  }
+}
+
+KeySearch::Result KeySearch::find(const net::EspPacket& packet, const SaId& id, bool thorough,
+                                  std::vector<std::uint8_t>& buffer) {
+  Attempt attempt{packet, id, buffer};
+  if (!try_agreements(attempt) && !try_entries(thorough, attempt) && thorough) try_all_pairs(attempt);
+  return std::move(attempt.result);
+}
+
+}  // namespace imslint::ipsec

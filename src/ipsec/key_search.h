@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "ipsec/key_ring.h"
+#include "ipsec/transform.h"
+
+namespace imslint::ipsec {
+
+// Finds the keys that open a packet by trying them: first those meant for its SA, then every CK and IK.
+class KeySearch {
+ public:
+  // Trying every CK and IK on every SA is quadratic, so there is an allowance that each search adds to.
+  static constexpr std::size_t kInitialTries = 200'000;
+  static constexpr std::size_t kTriesPerSearch = 8;
+
+  struct Result {
+    std::shared_ptr<Transform> transform;  // null if no key fits
+    net::EspPayload payload;
+    bool has_own_key = false;            // a key meant for this SA was tried
+    bool has_own_integrity_key = false;  // and that key can tell an altered packet
+    bool integrity_held = false;         // so the cipher or its key is what is wrong
+    bool is_negotiated = false;
+  };
+
+  KeySearch(KeyRing& ring, Notices& notices) : ring_(ring), notices_(notices) {}
+
+  // Unless `thorough`, only a few keys are tried.
+  Result find(const net::EspPacket& packet, const SaId& id, bool thorough, std::vector<std::uint8_t>& buffer);
+
+ private:
+  struct Attempt;
+
+  Transform::Outcome try_keys(const SaKeys& keys, Attempt& attempt);
+  bool try_session(const SessionKeys& session, std::optional<Suite> likely, Attempt& attempt);
+  bool try_entries(bool thorough, Attempt& attempt);
+  bool try_agreements(Attempt& attempt);
+  void try_all_pairs(Attempt& attempt);
+
+  KeyRing& ring_;
+  Notices& notices_;
+  // The four SAs of a registration have the same keys, and share their schedules.
+  std::vector<std::weak_ptr<Transform>> recent_ = std::vector<std::weak_ptr<Transform>>(4096);
+  std::size_t last_pair_ = 0;
+  std::size_t tries_left_ = kInitialTries;
+};
+
+}  // namespace imslint::ipsec
