@@ -56,6 +56,7 @@ target_compile_definitions(imslint PRIVATE IMSLINT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imslint PRIVATE imslint_core CLI11::CLI11)
 
 include(cmake/Embed.cmake)
+imslint_embed(imslint_core report_page_files ${PROJECT_SOURCE_DIR}/src/report/page *)
 include(cmake/WiresharkModule.cmake)
 
 if(IMSLINT_TESTS)

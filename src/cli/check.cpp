@@ -45,8 +45,9 @@ unsigned parse_jobs(const std::string& text) {
   return static_cast<unsigned>(jobs);
 }
 
-report::TextPolicy text_policy(const std::string& choice, const std::string& format) {
-  if (choice == "none" || (format != "json" && format != "html")) return {.with_findings = false};
+report::TextPolicy text_policy(const std::string& choice, const std::string& format, bool redact) {
+  // Redaction learns names and numbers from the texts, so they are kept for it in any format.
+  if (choice == "none" || (format != "json" && format != "html" && !redact)) return {.with_findings = false};
   if (format == "html") return {.first = choice == "findings" ? 0 : report::kMaxHtmlMessages};
   return {.first = choice == "all" ? UINT64_MAX : 0};
 }
@@ -94,7 +95,7 @@ int run_check(CheckArguments& arguments) {
   inputs.insert(inputs.end(), files.captures.begin(), files.captures.end());
   Delivery delivery(arguments.delivery, inputs);
   require_known_tables(delivery.required_tables(), settings);
-  options.texts = text_policy(arguments.message_text, delivery.format());
+  options.texts = text_policy(arguments.message_text, delivery.format(), arguments.delivery.redact);
 
   for (const std::string& file : files.skipped) tell(fmt::format("{}: skipped, as it is no capture", file));
   report::Report report = check_with_progress(files.captures, arguments.rotated, std::move(options));

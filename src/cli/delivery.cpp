@@ -8,8 +8,11 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "report/json_input.h"
 #include "report/labels.h"
 #include "report/printable.h"
+#include "report/redaction.h"
+#include "report/waivers.h"
 #include "report/writers.h"
 
 namespace imslint::cli {
@@ -59,6 +62,7 @@ Delivery::Delivery(const DeliveryOptions& options, const std::vector<std::string
     : options_(options), out_(options.output), format_(choose_format(options, out_)) {
   refuse_to_replace(options.output, inputs);
   refuse_to_replace(options.output, {options.waivers});
+  if (!options.waivers.empty()) waivers_ = report::read_waivers(options.waivers);
   for (std::string_view list : options.required_tables) {
     do {
       required_tables_.push_back(report::printable(trim(take_until(list, ','))));
@@ -71,6 +75,8 @@ int Delivery::deliver(report::Report& report) {
   for (const std::string& table : required_tables_) {
     if (std::ranges::count(report.required_tables, table) == 0) report.required_tables.push_back(table);
   }
+  if (!options_.waivers.empty()) report::apply_waivers(waivers_, report);
+  if (options_.redact) report::redact(report);
   const report::Tally tally = report::make_tally(report);
 
   // The text report ends with these remarks, and a terminal should not show them twice.
@@ -94,6 +100,16 @@ void Delivery::write(const report::Report& report, const report::Tally& tally) {
   } else if (format_ == "text") {
     const bool all_findings = threshold == report::Verdict::inconclusive;
     report::write_text(report, tally, {wants_colour(out_), options_.brief, all_findings}, out_);
+  } else if (format_ == "html") {
+    report::write_html(report, tally, out_);
+  } else if (format_ == "junit") {
+    report::write_junit(report, tally, threshold, out_);
+  } else if (options_.csv == "calls") {
+    report::write_calls_csv(report, tally, out_);
+  } else if (options_.csv == "registrations") {
+    report::write_registrations_csv(report, tally, out_);
+  } else {
+    report::write_findings_csv(report, tally, out_);
   }
   out_.commit();
 }

@@ -2,7 +2,9 @@
 
 #include "cli/check.h"
 #include "cli/command.h"
+#include "cli/merge.h"
 #include "cli/version.h"
+#include "cli/waive.h"
 
 int main(int argc, char** argv) {
   using namespace imslint::cli;
@@ -17,6 +19,8 @@ int main(int argc, char** argv) {
                         version_text,
                         {
                             {"check", "Judge the messages in captures and write a report", define_check},
+                            {"merge", "Join JSON reports into one, in any format", define_merge},
+                            {"waive", "Write a waiver file for the findings in JSON reports", define_waive},
                         }};
   return run(program, argc, argv);
 }

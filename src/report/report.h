@@ -61,12 +61,16 @@ struct Waiver {
   std::string rule, ue, model, reason;
   std::uint64_t matched = 0;
 
+  bool same_as(const Waiver& other) const {
+    return rule == other.rule && ue == other.ue && model == other.model && reason == other.reason;
+  }
+
   static void fields(auto& self, auto&& visit) {
     visit("rule", self.rule);
     visit("ue", self.ue, IfEmpty::omit);
     visit("model", self.model, IfEmpty::omit);
     visit("reason", self.reason);
-    visit("matched", self.matched, IfEmpty::keep);
+    visit("matched", self.matched);
   }
 };
 

@@ -1,0 +1,37 @@
+#include "cli/merge.h"
+
+#include <memory>
+
+#include "cli/delivery.h"
+#include "report/json_input.h"
+
+namespace imslint::cli {
+namespace {
+
+struct MergeArguments {
+  std::vector<std::string> reports;
+  DeliveryOptions delivery;
+};
+
+int run_merge(const MergeArguments& arguments) {
+  Delivery delivery(arguments.delivery, arguments.reports);
+  report::Report merged;
+  for (const std::string& path : arguments.reports) report::merge_json_report(path, merged);
+  if (merged.redacted && merged.parts.size() > 1)
+    tell("each of these reports has its own pseudonyms, which now overlap; merge first, with --redact");
+  return delivery.deliver(merged);
+}
+
+}  // namespace
+
+void define_merge(Command& command) {
+  const auto arguments = std::make_shared<MergeArguments>();
+  command.option("REPORT", "", arguments->reports, "JSON reports of imslint check; - is stdin").required();
+  arguments->delivery.define(command);
+  command.examples({"imslint merge monday.json tuesday.json -o week.html",
+                    "imslint merge report.json --redact -o for-the-vendor.html",
+                    "imslint merge reports/*.json --csv calls -o calls.csv"});
+  command.action([arguments] { return run_merge(*arguments); });
+}
+
+}  // namespace imslint::cli
