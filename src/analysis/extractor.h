@@ -14,8 +14,11 @@ class Secrets;
 
 namespace imslint::analysis {
 
+class EspObserver;
+
 struct ExtractOptions {
   const ipsec::Secrets* secrets = nullptr;  // from the key files; may be null
+  EspObserver* esp_observer = nullptr;
   bool wireshark_decoder = false;
   // Called now and then with the bytes of input consumed since the last call.
   std::function<void(std::uint64_t)> on_progress;

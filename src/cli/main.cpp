@@ -2,6 +2,8 @@
 
 #include "cli/check.h"
 #include "cli/command.h"
+#include "cli/decrypt_command.h"
+#include "cli/keys_command.h"
 #include "cli/merge.h"
 #include "cli/version.h"
 #include "cli/waive.h"
@@ -19,6 +21,8 @@ int main(int argc, char** argv) {
                         version_text,
                         {
                             {"check", "Judge the messages in captures and write a report", define_check},
+                            {"keys", "Print the SAs of a capture as a Wireshark esp_sa file", define_keys},
+                            {"decrypt", "Write a capture with its ESP in clear", define_decrypt},
                             {"merge", "Join JSON reports into one, in any format", define_merge},
                             {"waive", "Write a waiver file for the findings in JSON reports", define_waive},
                         }};

@@ -1,0 +1,40 @@
+#include "cli/keyed_input.h"
+
+#include <fmt/core.h>
+
+#include "base/error.h"
+#include "base/output_file.h"
+
+namespace imslint::cli {
+
+void KeyedInput::define(Command& command) {
+  command.option("CAPTURE", "", captures, "A capture file; - is stdin").required();
+  command.option("--keys", "FILE", keys, "ESP SAs, CK and IK, or SIM keys; may be repeated");
+  command.flag("--rotated", rotated, "Read several files, in their order, as one recording");
+}
+
+void KeyedInput::validate() const {
+  if (captures.size() > 1 && !rotated) {
+    throw InputError("give one capture, or add --rotated if these files are parts of one recording");
+  }
+  for (const auto* inputs : {&captures, &keys}) {
+    for (const std::string& input : *inputs) {
+      if (is_same_file(input, output)) throw InputError(output + ": the output would replace an input");
+    }
+  }
+}
+
+int tell_esp_outcome(const CaptureSummary& summary) {
+  tell(fmt::format("{}: {} of {} ESP packets read, {} of them verified", summary.file, summary.esp.decrypted,
+                   summary.esp.packets, summary.esp.verified));
+  for (const Notice& notice : summary.notices) {
+    for (const std::string_view kind :
+         {"aka-wrong-key", "bad-secrets-block", "esp-unrelated", "esp-unverified"}) {
+      if (notice.kind == kind) tell(fmt::format("frame {}: {}", notice.frame, notice.text));
+    }
+  }
+  for (const std::string& reason : summary.incomplete) tell(reason);
+  return summary.incomplete.empty() ? kPassed : kIncomplete;
+}
+
+}  // namespace imslint::cli
