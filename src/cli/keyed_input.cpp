@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "base/output_file.h"
 
@@ -27,11 +29,15 @@ void KeyedInput::validate() const {
 int tell_esp_outcome(const CaptureSummary& summary) {
   tell(fmt::format("{}: {} of {} ESP packets read, {} of them verified", summary.file, summary.esp.decrypted,
                    summary.esp.packets, summary.esp.verified));
+  const auto is_repeated_below = [&](const Notice& notice) {
+    return std::ranges::any_of(summary.incomplete,
+                               [&](auto& reason) { return reason.starts_with(notice.text); });
+  };
   for (const Notice& notice : summary.notices) {
-    for (const std::string_view kind :
-         {"aka-wrong-key", "bad-secrets-block", "esp-unrelated", "esp-unverified"}) {
-      if (notice.kind == kind) tell(fmt::format("frame {}: {}", notice.frame, notice.text));
-    }
+    const bool is_about_keys = notice.kind.starts_with("esp-") || notice.kind == "aka-wrong-key" ||
+                               notice.kind == "bad-secrets-block" || notice.kind == "key-limit";
+    if (!is_about_keys || is_repeated_below(notice)) continue;
+    tell(notice.frame == 0 ? notice.text : fmt::format("frame {}: {}", notice.frame, notice.text));
   }
   for (const std::string& reason : summary.incomplete) tell(reason);
   return summary.incomplete.empty() ? kPassed : kIncomplete;

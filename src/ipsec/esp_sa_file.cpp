@@ -86,8 +86,9 @@ std::string take_quoted_column(std::string_view& rest, const KeyLine& line) {
   const char quote = rest[0];
   const std::size_t close = rest.find(quote, 1);
   if (close == std::string_view::npos) line.fail("a quote is not closed");
-  std::string column;
-  for (std::size_t i = 1; i < close; ++i) {
+  const std::size_t first_escape = rest.substr(0, close).find('\\');
+  std::string column(rest.substr(1, std::min(first_escape, close) - 1));
+  for (std::size_t i = first_escape; i < close; ++i) {
     if (i + 3 < close && rest.substr(i, 2) == "\\x" && hex_value(rest[i + 2]) >= 0 &&
         hex_value(rest[i + 3]) >= 0) {
       column += static_cast<char>(hex_value(rest[i + 2]) * 16 + hex_value(rest[i + 3]));
@@ -102,11 +103,13 @@ std::string take_quoted_column(std::string_view& rest, const KeyLine& line) {
 
 std::vector<std::string> split_columns(const KeyLine& line, char separator) {
   std::vector<std::string> columns;
+  columns.reserve(10);
   for (std::string_view rest = line.text;; rest.remove_prefix(1)) {
     while (!rest.empty() && rest[0] != separator && is_space(rest[0])) rest.remove_prefix(1);
     const bool quoted = rest.starts_with('"') || rest.starts_with('\'');
     if (quoted) columns.push_back(take_quoted_column(rest, line));
-    const std::size_t end = std::min(rest.find(separator), rest.find(" #"));
+    const std::size_t next = rest.find(separator);
+    const std::size_t end = std::min(next, rest.substr(0, next).find(" #"));
     const std::string_view bare = trim(rest.substr(0, end));
     if (!quoted) columns.emplace_back(bare);
     if (quoted && bare.starts_with('#')) break;

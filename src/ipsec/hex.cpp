@@ -18,6 +18,7 @@ std::string to_hex(Bytes bytes) {
 
 std::optional<std::string> from_hex(std::string_view text) {
   std::string bytes;
+  bytes.reserve(text.size() / 2);
   while (!text.empty()) {
     if (is_space(text[0]) || text[0] == ':' || text[0] == '-') {
       text.remove_prefix(1);

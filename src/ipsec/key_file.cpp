@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "base/text.h"
 #include "base/text_file.h"
@@ -7,6 +9,10 @@
 
 namespace imslint::ipsec {
 namespace {
+
+bool may_need_replacing(char c) {
+  return static_cast<unsigned char>(c) >= 0x80 || (c < ' ' && c != '\n' && c != '\t');
+}
 
 // Word processors and web pages put these in the place of plain spaces and quotes.
 std::string with_plain_punctuation(std::string_view text) {
@@ -18,7 +24,7 @@ std::string with_plain_punctuation(std::string_view text) {
   while (!text.empty()) {
     std::string_view from = text.substr(0, 1);
     std::string_view to = from;
-    if (text[0] != '\n' && (static_cast<unsigned char>(text[0]) >= 0x80 || text[0] < ' ')) {
+    if (may_need_replacing(text[0])) {
       for (const auto& [fancy, simple] : kReplacements) {
         if (!text.starts_with(fancy)) continue;
         from = fancy;
@@ -45,11 +51,15 @@ void KeyLine::fail(std::string_view cause) const {
 }
 
 void parse_key_text(std::string_view text, std::string_view name, Secrets& secrets) {
-  const std::string plain = with_plain_punctuation(text);
+  std::string plain;
+  if (std::any_of(text.begin(), text.end(), [](char c) { return may_need_replacing(c); })) {
+    plain = with_plain_punctuation(text);
+    text = plain;
+  }
   const std::size_t size_before = secrets.size();
   std::vector<KeyLine> others;
   std::size_t number = 0;
-  for (std::string_view rest = plain; !rest.empty();) {
+  for (std::string_view rest = text; !rest.empty();) {
     const KeyLine line{name, ++number, trim(take_until(rest, '\n'))};
     if (says_nothing(line.text)) continue;
     if (!read_esp_sa_line(line, secrets) && !read_tcpdump_line(line, secrets)) others.push_back(line);

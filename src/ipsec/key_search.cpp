@@ -1,12 +1,13 @@
 #include "ipsec/key_search.h"
 
-#include <algorithm>
+#include <fmt/core.h>
 
 namespace imslint::ipsec {
 namespace {
 
 constexpr std::size_t kEntriesInQuickSearch = 8;
 constexpr std::size_t kEntriesInThoroughSearch = 50'000;
+constexpr std::size_t kRecentPeers = 1 << 16;
 // A sequence number up to this shows that an SA is new, and not an older one with the same SPI.
 constexpr std::uint32_t kFirstPackets = 4;
 
@@ -20,7 +21,7 @@ struct KeySearch::Attempt {
 };
 
 Transform::Outcome KeySearch::try_keys(const SaKeys& keys, Attempt& attempt) {
-  std::weak_ptr<Transform>& slot = recent_[peers_of(attempt.id).hash() % recent_.size()];
+  std::weak_ptr<Transform>& slot = recent_[peers_of(attempt.id).hash() % kRecentPeers].transform;
   std::shared_ptr<Transform> transform = slot.lock();
   if (!transform || transform->keys() != keys) transform = std::make_shared<Transform>(keys);
   const auto outcome =
@@ -48,15 +49,14 @@ bool KeySearch::try_session(const SessionKeys& session, std::optional<Suite> lik
   return false;
 }
 
-bool KeySearch::try_entries(bool thorough, Attempt& attempt) {
-  auto entries = ring_.entries_for(attempt.id, thorough ? kEntriesInThoroughSearch : kEntriesInQuickSearch);
-  std::stable_partition(entries.begin(), entries.end(), [](auto* keys) { return keys->checks_integrity(); });
+bool KeySearch::try_entries(const std::vector<const SaKeys*>& entries, bool with_integrity,
+                            Attempt& attempt) {
   for (const SaKeys* keys : entries) {
-    // An entry that skips the ICV must not let in a packet that another entry has shown to be altered.
-    if (attempt.result.has_own_integrity_key && !keys->checks_integrity() && keys->cipher == Cipher::null)
-      continue;
+    if (keys->checks_integrity() != with_integrity) continue;
+    // An entry that checks nothing must not let in a packet that another key has shown to be altered.
+    if (attempt.result.has_own_integrity_key && !with_integrity && keys->cipher == Cipher::null) continue;
     attempt.result.has_own_key = true;
-    attempt.result.has_own_integrity_key |= keys->checks_integrity();
+    attempt.result.has_own_integrity_key |= with_integrity;
     if (try_keys(*keys, attempt) == Transform::Outcome::opened) return true;
   }
   return false;
@@ -83,17 +83,21 @@ void KeySearch::try_all_pairs(Attempt& attempt) {
   const Agreement* newest = agreements.empty() ? nullptr : &agreements.back();
   const std::size_t count = ring_.pair_count();
   tries_left_ += kTriesPerSearch;
-  for (std::size_t i = 0; i < count; ++i, --tries_left_) {
+  // A log lists keys in the order of their use. So the search starts at the pair that these hosts used last,
+  // or after the last pair that fitted.
+  const std::size_t peers = peers_of(attempt.id).hash() % kRecentPeers;
+  const std::size_t start = recent_[peers].pair.value_or(next_pair_);
+  for (std::size_t i = 0; count > 0 && i <= count; ++i, --tries_left_) {
     if (tries_left_ == 0) {
       notices_.add("key-limit", attempt.packet.frame,
                    "there are too many CK and IK pairs to try each on each SA; give each pair its nonce=");
       return;
     }
-    // A log lists keys in the order of their use, so the search goes on from the last pair that fitted.
-    const std::size_t index = (last_pair_ + i) % count;
+    const std::size_t index = i == 0 ? start % count : (next_pair_ + i - 1) % count;
     const auto keys = ring_.pair(index);
     if (!keys || !try_session(*keys, newest ? newest->suite : std::nullopt, attempt)) continue;
-    last_pair_ = index;
+    if (recent_[peers].pair != index) next_pair_ = index + 1;
+    recent_[peers].pair = index;
     if (newest && newest->challenge && newest->lists(attempt.id) && !ring_.keys_of(*newest) &&
         be32(attempt.packet.bytes, 4) <= kFirstPackets) {
       ring_.learn({newest->challenge, keys}, attempt.packet.frame);
@@ -105,7 +109,15 @@ void KeySearch::try_all_pairs(Attempt& attempt) {
 KeySearch::Result KeySearch::find(const net::EspPacket& packet, const SaId& id, bool thorough,
                                   std::vector<std::uint8_t>& buffer) {
   Attempt attempt{packet, id, buffer};
-  if (!try_agreements(attempt) && !try_entries(thorough, attempt) && thorough) try_all_pairs(attempt);
+  const auto entries = ring_.entries_for(id, thorough ? kEntriesInThoroughSearch : kEntriesInQuickSearch);
+  if (try_entries(entries, true, attempt)) return std::move(attempt.result);
+  const bool has_failed_entry = attempt.result.has_own_key;
+  if (!try_agreements(attempt) && !try_entries(entries, false, attempt) && thorough) try_all_pairs(attempt);
+  if (has_failed_entry && attempt.result.transform) {
+    notices_.add(
+        "esp-wrong-key", packet.frame,
+        fmt::format("the SA given for SPI 0x{:08x} has the wrong key here; another known key fits", id.spi));
+  }
   return std::move(attempt.result);
 }
 

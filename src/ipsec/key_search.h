@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <unordered_map>
 #include <vector>
 
 #include "ipsec/key_ring.h"
@@ -31,18 +32,22 @@ class KeySearch {
 
  private:
   struct Attempt;
+  struct Recent {
+    std::weak_ptr<Transform> transform;
+    std::optional<std::size_t> pair;
+  };
 
   Transform::Outcome try_keys(const SaKeys& keys, Attempt& attempt);
   bool try_session(const SessionKeys& session, std::optional<Suite> likely, Attempt& attempt);
-  bool try_entries(bool thorough, Attempt& attempt);
+  bool try_entries(const std::vector<const SaKeys*>& entries, bool with_integrity, Attempt& attempt);
   bool try_agreements(Attempt& attempt);
   void try_all_pairs(Attempt& attempt);
 
   KeyRing& ring_;
   Notices& notices_;
   // The four SAs of a registration have the same keys, and share their schedules.
-  std::vector<std::weak_ptr<Transform>> recent_ = std::vector<std::weak_ptr<Transform>>(4096);
-  std::size_t last_pair_ = 0;
+  std::unordered_map<std::size_t, Recent> recent_;  // by a hash of the two hosts
+  std::size_t next_pair_ = 0;
   std::size_t tries_left_ = kInitialTries;
 };
 

@@ -58,7 +58,7 @@ std::optional<AddressPattern> AddressPattern::parse(std::string_view text) {
   const bool has_prefix = text.find('/') != std::string_view::npos;
   const std::string_view host = take_until(text, '/');
   const auto lowest = fill_wildcards(host, false);
-  const auto highest = fill_wildcards(host, true);
+  const auto highest = host.find('*') == std::string_view::npos ? lowest : fill_wildcards(host, true);
   if (!lowest || !highest) return std::nullopt;
   const std::size_t size = lowest->bytes().size();
   const auto prefix = has_prefix ? parse_number(text) : size * 8;

@@ -5,6 +5,7 @@ namespace imslint::ipsec {
 void Secrets::add(SaEntry entry) {
   const SaId id{entry.source.exact(), entry.destination.exact(),
                 entry.spi_mask == UINT32_MAX ? entry.spi : 0};
+  used_wildcards_ |= 1U << (id.source.empty() + 2 * id.destination.empty() + 4 * (id.spi == 0));
   entries_by_id_[id].push_back(static_cast<std::uint32_t>(entries_.size()));
   entries_.push_back(std::move(entry));
 }
@@ -16,8 +17,8 @@ void Secrets::add(const AkaVector& vector) {
 
 std::vector<const SaKeys*> Secrets::keys_for(const SaId& id, std::size_t limit) const {
   std::vector<const SaKeys*> found;
-  if (entries_.empty()) return found;
-  for (unsigned wild = 0; wild < (id.spi == 0 ? 4 : 8); ++wild) {
+  for (unsigned wild = 0; wild < 8; ++wild) {
+    if ((used_wildcards_ >> wild & 1) == 0) continue;
     const auto bucket = entries_by_id_.find(
         {wild & 1 ? Address() : id.source, wild & 2 ? Address() : id.destination, wild & 4 ? 0 : id.spi});
     if (bucket == entries_by_id_.end()) continue;

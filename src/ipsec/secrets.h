@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <memory>
 #include <string>
@@ -35,9 +36,10 @@ class Secrets {
   const std::vector<Password>& passwords() const { return passwords_; }
 
  private:
-  std::vector<SaEntry> entries_;
+  std::deque<SaEntry> entries_;
   // A part that has a wildcard is left empty in the key.
   std::unordered_map<SaId, std::vector<std::uint32_t>, SaIdHash> entries_by_id_;
+  unsigned used_wildcards_ = 0;  // a bit for each combination of empty parts that occurs
   std::vector<AkaVector> vectors_;
   std::multimap<Block, std::size_t> vectors_by_rand_;
   std::vector<Sim> sims_;

@@ -110,6 +110,12 @@ def test_keys_come_from_a_401_on_another_leg(run):
     assert counts(run(registration(core_leg=True))) == (2, 2, 2)
 
 
+def test_a_wrong_entry_is_reported_although_the_capture_has_the_right_key(run):
+    done = run(registration(core_leg=True), entry(sas(SECOND)[0], "AES-CBC", "HMAC-SHA-1-96"))
+    assert (done.code, counts(done)) == (0, (2, 2, 2))
+    assert "SPI 0x000007d1 has the wrong key" in done.stderr
+
+
 def test_keys_come_from_a_secrets_block_past_a_bad_line(run):
     lines = '"IPv4","*","*","1","TWOFISH-CBC","0x00","NULL",""\n'
     lines += "".join(entry(sa, "AES-CBC [RFC3602]", "HMAC-SHA-1-96 [RFC2404]") for sa in sas(FIRST))
