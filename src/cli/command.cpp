@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "base/text.h"
+#include "cli/manual.h"
 #include "report/key_mask.h"
 #include "report/printable.h"
 
@@ -32,25 +33,46 @@ void require_known_subcommand(const Program& program, std::string_view word) {
       (is_path ? "; to check a capture, run: imslint check " + name : suggest_nearest(name, names)));
 }
 
+Usage usage_of(const CLI::App& app) {
+  Usage usage{app.get_name(), app.get_description(), app.get_footer()};
+  for (const CLI::Option* option : app.get_options()) {
+    Usage::Argument argument{.value = option->get_expected_min() > 0 ? option->get_type_name() : "",
+                             .help = option->get_description()};
+    for (const std::string& name : option->get_snames()) argument.names.push_back("-" + name);
+    for (const std::string& name : option->get_lnames()) argument.names.push_back("--" + name);
+    if (argument.names.empty())
+      argument.value = option->get_name(true) + (option->get_expected_max() > 1 ? "..." : "");
+    usage.arguments.push_back(std::move(argument));
+  }
+  for (const CLI::App* command : app.get_subcommands({})) usage.commands.push_back(usage_of(*command));
+  return usage;
+}
+
 int parse_and_run(const Program& program, int argc, char** argv) {
   int exit_code = kPassed;
   CLI::App app{program.summary, "imslint"};
   app.get_formatter()->column_width(34);
   app.set_version_flag("--version", program.version, "Print the versions of imslint and its libraries");
-  app.require_subcommand(1);
+  std::string generate;
+  Command(app, exit_code)
+      .option("--generate", "", generate, "Print the manual page or the shell completion")
+      .one_of({"man", "bash"});
+  app.require_subcommand(0, 1);
   for (const Subcommand& subcommand : program.subcommands) {
     Command command(*app.add_subcommand(subcommand.name, subcommand.summary), exit_code);
     subcommand.define(command);
   }
   // Set last, or the subcommands would inherit it.
   app.footer(program.footer);
-  if (argc < 2) {
-    std::fputs(app.help().c_str(), stderr);
-    return kCouldNotRun;
-  }
-  require_known_subcommand(program, argv[1]);
+  if (argc > 1) require_known_subcommand(program, argv[1]);
   try {
     app.parse(argc, argv);
+    if (!app.get_subcommands().empty()) return exit_code;
+    if (generate.empty()) {
+      std::fputs(app.help().c_str(), stderr);
+      return kCouldNotRun;
+    }
+    print_whole(generate == "man" ? manual_page(usage_of(app)) : bash_completion(usage_of(app)));
   } catch (const CLI::CallForVersion& version) {
     print_whole(std::string(version.what()) + "\n");
   } catch (const CLI::CallForHelp&) {
@@ -60,7 +82,7 @@ int parse_and_run(const Program& program, int argc, char** argv) {
     throw InputError(std::string(error.what()) + "; see imslint " +
                      (chosen.empty() ? "" : chosen.front()->get_name() + " ") + "--help");
   }
-  return exit_code;
+  return kPassed;
 }
 
 }  // namespace

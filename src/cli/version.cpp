@@ -10,11 +10,14 @@
 #include <nlohmann/json_fwd.hpp>
 #include <pugixml.hpp>
 
+#include "wireshark/loader.h"
+
 namespace imslint::cli {
 
 std::string version_text() {
   std::string text = "imslint " IMSLINT_VERSION "\n";
   text += fmt::format("{}\n", pcap_lib_version());
+  text += wireshark::library_versions() + "\n";
   text += fmt::format("OpenSSL {}\n", OpenSSL_version(OPENSSL_VERSION_STRING));
   text += fmt::format("zlib {}\nzstd {}\n", zlibVersion(), ZSTD_versionString());
   text += fmt::format("pugixml {}.{}\n", PUGIXML_VERSION / 1000, PUGIXML_VERSION % 1000 / 10);

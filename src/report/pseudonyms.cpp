@@ -129,7 +129,7 @@ std::uint64_t Pseudonyms::ordinal(std::string_view kind, std::string_view value)
 
 std::string Pseudonyms::word_for(PersonalData::Kind kind, std::string_view word) {
   if (kind == PersonalData::Kind::place) return fmt::format("place{}", ordinal("place", lowercase(word)));
-  const std::string_view name = kind == PersonalData::Kind::user ? "user" : "hidden";
+  const std::string_view name = kind == PersonalData::Kind::user ? "person" : "hidden";
   return fmt::format("{}{}", name, ordinal(name, word));
 }
 

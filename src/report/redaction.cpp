@@ -10,7 +10,9 @@
 namespace imslint::report {
 namespace {
 
-constexpr std::size_t kShortestHexDump = 12;
+// In hex digits: as a whole value, and among other text.
+constexpr std::size_t kShortestWholeDump = 4;
+constexpr std::size_t kShortestInnerDump = 8;
 
 bool carries_user_message(const MessageEntry& message) {
   return istarts_with(message.start_line, "MESSAGE") || iequals(message.method, "MESSAGE");
@@ -21,11 +23,22 @@ bool is_sms_address(std::string_view field) {
          icontains(field, "address");
 }
 
-bool looks_like_raw_bytes(std::string_view text) {
-  const auto hex_digits = std::ranges::count_if(text, [](char c) { return hex_value(c) >= 0 || c == ' '; });
-  const auto count = static_cast<std::size_t>(hex_digits);
-  return text.find("\\x") != std::string_view::npos ||
-         (count >= kShortestHexDump && count + 4 >= text.size());
+bool is_sms_user_data(std::string_view field) {
+  return field == "RP-User-Data" || field == "TP-UD" || field == "TP-CD";
+}
+
+// As printable() spells them.
+bool has_raw_bytes(std::string_view text) {
+  return text.find("\\x") != std::string_view::npos;
+}
+
+bool has_hex_dump(std::string_view text) {
+  std::size_t digits = 0;
+  for (const char c : text) {
+    if (c != ' ') digits = hex_value(c) >= 0 ? digits + 1 : 0;
+    if (digits >= std::clamp(text.size(), kShortestWholeDump, kShortestInnerDump)) return true;
+  }
+  return false;
 }
 
 class Redactor {
@@ -93,17 +106,20 @@ class Redactor {
     }
   }
 
-  // A finding on a MESSAGE may quote its body. Values that were decoded from an SMS are never its text.
+  // A finding on a MESSAGE may quote its body: as it is, or in hex if it was decoded as an SMS.
   template <class Entry>
   void remove_quoted_content(Entry& entry) {
     if constexpr (std::is_same_v<Entry, MessageEntry>) {
       if (carries_user_message(entry)) is_decoded_[{part_, entry.id}] = !entry.sms.empty();
+      for (auto& [field, value] : entry.sms) {
+        if (is_sms_user_data(field)) value = kRemoved;
+      }
     } else if constexpr (std::is_same_v<Entry, FindingEntry>) {
       const auto message = is_decoded_.find({part_, entry.message});
       const bool on_user_body = message != is_decoded_.end() && entry.header == "Message-body";
-      if (on_user_body || looks_like_raw_bytes(entry.line)) entry.line = {};
-      const bool quotes = on_user_body ? !message->second || looks_like_raw_bytes(entry.observed)
-                                       : entry.observed.find("\\x") != std::string_view::npos;
+      if (on_user_body || has_raw_bytes(entry.line)) entry.line = {};
+      const bool quotes = has_raw_bytes(entry.observed) ||
+                          (on_user_body && (!message->second || has_hex_dump(entry.observed)));
       if (quotes && !entry.observed.empty()) entry.observed = kRemoved;
     }
   }
