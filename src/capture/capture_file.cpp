@@ -1,0 +1,142 @@
+#include "capture/capture_file.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <optional>
+#include <utility>
+
+#include "base/error.h"
+#include "capture/pcap_source.h"
+#include "capture/pcapng_scanner.h"
+
+namespace imslint::capture {
+namespace {
+
+bool libpcap_may_refuse(std::string_view head) {
+  if (!has_pcap_magic(head)) return true;
+  if (!head.starts_with(PcapngScanner::kMagic)) return false;
+  PcapngScanner scanner;
+  scanner.scan(head);
+  return scanner.has_several_interfaces();
+}
+
+class CaptureFile final : public FrameSource {
+ public:
+  CaptureFile(InputStream& input, SecondReader second_reader)
+      : input_(input), second_reader_(std::move(second_reader)) {
+    if (input.head().empty()) refuse(input.damage().empty() ? "the file is empty" : input.damage());
+    const bool is_pcap = has_pcap_magic(input.head());
+    if (input.is_regular_file()) {
+      path_ = input.path();
+    } else if (second_reader_ && libpcap_may_refuse(input.head())) {
+      spool();
+    }
+    std::string cause = "it is no capture file and no SIP log";
+    if (is_pcap) adopt(open_with_libpcap(spooled_input_ ? *spooled_input_ : input, cause));
+    if (!source_ && !open_second_reader()) refuse(cause);
+  }
+
+  bool next(Frame& frame) override {
+    if (!source_->next(frame)) {
+      damage_ = source_->damage();
+      // No reader can do better with a file that is cut short.
+      const bool cut = damage_.starts_with("truncated") || !input_.damage().empty();
+      if (damage_.empty() || cut || !open_second_reader()) return false;
+      damage_.clear();
+      while (source_->next(frame)) {
+        if (frame.number > last_number_) return true;
+      }
+      damage_ = source_->damage();
+      return false;
+    }
+    last_number_ = frame.number;
+    return true;
+  }
+
+  std::string damage() const override { return input_.damage().empty() ? damage_ : input_.damage(); }
+
+ private:
+  [[noreturn]] void refuse(std::string_view cause) const {
+    throw InputError(fmt::format("{}: cannot read the capture: {}", input_.name(), cause));
+  }
+
+  // The second reader needs to seek. The copy has no name, so nothing is left behind.
+  void spool() {
+    spool_.reset(std::tmpfile());
+    std::string block(1 << 16, '\0');
+    bool written = spool_ != nullptr;
+    while (written) {
+      const std::size_t count = input_.read(block.data(), block.size());
+      if (count == 0) break;
+      written = std::fwrite(block.data(), 1, count, spool_.get()) == count;
+    }
+    if (!written || std::fflush(spool_.get()) != 0)
+      refuse(fmt::format("cannot copy it to a temporary file: {}", std::strerror(errno)));
+    path_ = fmt::format("/proc/self/fd/{}", fileno(spool_.get()));
+    spooled_input_ = std::make_unique<InputStream>(path_);
+  }
+
+  bool open_second_reader() {
+    if (!second_reader_ || path_.empty()) return false;
+    std::string cause;
+    return adopt(std::exchange(second_reader_, nullptr)(path_, cause));
+  }
+
+  bool adopt(std::unique_ptr<FrameSource> source) {
+    if (!source) return false;
+    source_ = std::move(source);
+    source_->on_esp_secrets = [this](std::string_view text) {
+      if (on_esp_secrets) on_esp_secrets(text);
+    };
+    return true;
+  }
+
+  InputStream& input_;
+  SecondReader second_reader_;
+  std::string path_;  // empty if the bytes cannot be read again
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> spool_{nullptr, std::fclose};
+  std::unique_ptr<InputStream> spooled_input_;
+  std::unique_ptr<FrameSource> source_;
+  std::uint64_t last_number_ = 0;
+  std::string damage_;
+};
+
+std::optional<Micros> time_of_first_frame(const std::string& path) {
+  struct stat status {};
+  if (path == "-" || stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  try {
+    InputStream input(path);
+    Frame frame;
+    return open_capture(input)->next(frame) ? std::optional(frame.time) : std::nullopt;
+  } catch (const InputError&) {
+    return std::nullopt;  // reported when the file's turn comes
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<FrameSource> open_capture(InputStream& input, const SecondReader& second_reader) {
+  return std::make_unique<CaptureFile>(input, second_reader);
+}
+
+std::vector<std::string> in_recording_order(const std::vector<std::string>& paths) {
+  if (paths.size() < 2) return paths;
+  std::vector<std::pair<Micros, std::size_t>> starts;
+  for (const std::string& path : paths) {
+    const auto time = time_of_first_frame(path);
+    if (!time) return paths;
+    starts.emplace_back(*time, starts.size());
+  }
+  std::sort(starts.begin(), starts.end());
+  std::vector<std::string> ordered;
+  ordered.reserve(paths.size());
+  for (const auto& [time, index] : starts) ordered.push_back(paths[index]);
+  return ordered;
+}
+
+}  // namespace imslint::capture
