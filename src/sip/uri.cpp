@@ -83,6 +83,10 @@ bool is_valid_host(std::string_view host) {
   return !label.empty() && (is_alpha(label.front()) || is_ipv4(host));
 }
 
+bool is_host_name(std::string_view host) {
+  return !host.starts_with('[') && std::any_of(host.begin(), host.end(), is_alpha);
+}
+
 bool same_host(std::string_view a, std::string_view b) {
   if (iequals(a, b)) return true;
   if (a.find(':') == kNone) return false;

@@ -13,6 +13,8 @@ struct HostPort {
 HostPort split_host_port(std::string_view text);
 // An IPv4 address, an IPv6 reference or a host name.
 bool is_valid_host(std::string_view host);
+// Whether a valid host is a name rather than an address.
+bool is_host_name(std::string_view host);
 bool same_host(std::string_view a, std::string_view b);
 
 // Views into a URI. Of a tel URI the number is `user`; of other schemes, all that follows the colon is.

@@ -51,7 +51,7 @@ TEST(SipMessage, PaddingIsNotBody) {
 
 TEST(SipMessage, StopsAtTheHeaderLimit) {
   std::string lines;
-  for (std::size_t i = 0; i < Message::kMaxHeaders; ++i) lines += "X: y\r\n";
+  for (std::size_t i = 0; i < Message::kMaxHeaders; ++i) lines += "Y: y\r\n";
   const Message message(options_with(lines));
   EXPECT_TRUE(message.over_limit());
   EXPECT_TRUE(message.defects().empty());

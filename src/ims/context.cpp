@@ -1,0 +1,72 @@
+#include "ims/context.h"
+
+namespace imslint::ims {
+namespace {
+
+// In the order of Source. A meaning completes "the capture lacks ...".
+constexpr Term kSources[] = {
+    {"request", "the request that this message answers, cancels or acknowledges"},
+    {"response", "the response that this message acknowledges or follows"},
+    {"reliable", "the previous reliable provisional response"},
+    {"origin", "the request that created the dialog"},
+    {"subscription", "the SUBSCRIBE or REFER that this NOTIFY follows"},
+    {"local", "the message that set the sender's URI in the dialog"},
+    {"local-tag", "the message that set the sender's tag in the dialog"},
+    {"remote", "the message that set the recipient's URI in the dialog"},
+    {"remote-tag", "the message that set the recipient's tag in the dialog"},
+    {"route", "the message that set the dialog's route"},
+    {"target", "the message with the recipient's Contact in the dialog"},
+    {"own-contact", "the message with the sender's Contact in the dialog"},
+    {"previous", "the sender's previous request in the dialog"},
+    {"register", "the UE's last REGISTER"},
+    {"initial-register", "the UE's initial REGISTER"},
+    {"registration", "the 200 response to the REGISTER"},
+    {"challenge", "the 401 or 407 response with the challenge"},
+    {"nonce-user", "the previous request with this nonce"},
+    {"offer", "the REGISTER that offered the security associations"},
+    {"agreement", "the 401 response that agreed the security associations"},
+    {"too-brief", "a 423 response to the REGISTER"},
+    {"reginfo", "the NOTIFY for the reg event"},
+    {"sms", "the short message that this one reports on"},
+    {"sms-ack", "the network's acknowledgement of the short message"},
+};
+static_assert(std::size(kSources) == static_cast<std::size_t>(Source::count));
+
+// In the order of Fact.
+constexpr Term kFacts[] = {
+    {"ipsec", "the UE uses IMS AKA with IPsec"},
+    {"giba", "the UE uses GIBA, or no security at all"},
+    {"digest", "the UE uses SIP Digest"},
+    {"sa-missing", "no security associations were agreed"},
+    {"outside-sa", "a UE request went around its security associations"},
+    {"response-in-clear", "the UE answered a protected request in clear"},
+    {"sent-as-directed", "it went to a protected port, or where the network's Via sent it"},
+    {"behind-nat", "the UE never names the address that its packets carry, as behind a NAT"},
+    {"registered", "the UE is registered"},
+    {"emergency-registration", "the message belongs to an emergency registration"},
+    {"registration-unseen", "a part of the registration is not in the capture"},
+    {"subsequent", "the REGISTER answers a challenge, or refreshes or ends a registration"},
+    {"answers-challenge", "the REGISTER follows a 401"},
+    {"reports-auth-failure", "the REGISTER reports a bad MAC or sequence number"},
+    {"fresh-nonce", "the request is the first with its nonce"},
+    {"in-dialog", "the request, or the request answered, is inside a dialog"},
+    {"ue-originated", "the UE created the dialog"},
+    {"first-request", "the sender has sent no request in this dialog before"},
+    {"first-reliable", "no reliable provisional response came before this one"},
+    {"acks-failure", "the ACK is for a final response other than 2xx"},
+    {"emergency", "the message belongs to an emergency call"},
+    {"unregistered", "the emergency call is made without a registration"},
+};
+static_assert(std::size(kFacts) == static_cast<std::size_t>(Fact::count));
+
+}  // namespace
+
+std::span<const Term> source_terms() {
+  return kSources;
+}
+
+std::span<const Term> fact_terms() {
+  return kFacts;
+}
+
+}  // namespace imslint::ims

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "base/capture_summary.h"
+#include "ims/copies.h"
+#include "ims/observed.h"
+#include "ims/roles.h"
+
+namespace imslint::ims {
+
+// Passes on each Gm message once, in capture order, with its sender. Messages wait here while the roles on
+// their link are open, and a REGISTER waits while only its answer can show which security it uses.
+class GmFilter {
+ public:
+  static constexpr std::size_t kMaxWaiting = 5000;
+  static constexpr std::size_t kMaxWaitingBytes = std::size_t{16} << 20;
+
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    // `answer` is the final response to a REGISTER that waited for it, or null.
+    virtual void on_gm_message(ObservedPtr message, const sip::Message* answer) = 0;
+    virtual void on_gm_loss(const Loss& loss) = 0;
+  };
+
+  GmFilter(const std::vector<Address>& ues, Listener& listener, Notices& notices);
+
+  void add(const Envelope& envelope, sip::MessagePtr message);
+  void add(const Loss& loss);
+  void finish();
+
+  const SipCounts& counts() const { return counts_; }
+  // Messages that may have been a UE's and were left unjudged.
+  bool left_messages_unread() const { return left_unread_; }
+
+ private:
+  struct Waiting {
+    Envelope envelope;
+    sip::MessagePtr message;  // null for a loss
+    sip::MessagePtr answer;
+  };
+
+  void release(bool at_end);
+  void pass_on(Waiting& waiting, Sender sender);
+  void note_unread(std::string_view kind, std::uint64_t frame, std::string text);
+
+  Roles roles_;
+  Copies copies_;
+  Listener& listener_;
+  Notices& notices_;
+  std::deque<Waiting> waiting_;
+  std::size_t waiting_bytes_ = 0;
+  Micros now_ = 0;
+  SipCounts counts_;
+  bool left_unread_ = false;
+};
+
+}  // namespace imslint::ims

@@ -1,0 +1,230 @@
+#include "ims/registration.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "sip/params.h"
+#include "sip/uri.h"
+
+namespace imslint::ims {
+
+using sip::HeaderId;
+
+namespace {
+
+// The old SAs, the new ones and a temporary set can live at once (TS 33.203 7.4).
+constexpr std::size_t kMaxAgreements = 3;
+
+bool asks_for_emergency(const sip::Message& message) {
+  const auto uri = sip::split_uri(message.first(HeaderId::contact).value);
+  if (!uri) return false;
+  const auto is_sos = [&](std::string_view name) {
+    return iequals(sip::find_param(uri->params, name).value_or(""), "sos");
+  };
+  return sip::find_param(uri->params, "sos") || is_sos("reg-type") || is_sos("req-type");
+}
+
+bool asks_to_end(const sip::Message& request) {
+  const auto expires = sip::find_param(request.first(HeaderId::contact).params, "expires");
+  return parse_number(expires.value_or(request.first(HeaderId::expires).text)) == 0U;
+}
+
+}  // namespace
+
+Registration::Registration(const sip::Message& message)
+    : call_id_(message.call_id()),
+      identity_(message.first(HeaderId::to).value),
+      is_emergency_(asks_for_emergency(message)) {}
+
+bool Registration::is_for_same_binding(const sip::Message& message) const {
+  return is_emergency_ == asks_for_emergency(message) &&
+         sip::same_identity(identity_, message.first(HeaderId::to).value);
+}
+
+// RFC 3310 3.3 and 3.4, TS 24.229 5.1.1.5.3.
+bool Registration::reports_auth_failure(const Observed& request) const {
+  const sip::Message& message = *request.message;
+  if (!credential(message, "auts").empty()) return true;
+  const bool may_follow_challenge = challenge_is_open_ || !last_is_answered_;
+  const bool on_new_sas =
+      !accepted_ && (request.envelope.is_protected || message.has(HeaderId::security_verify));
+  return may_follow_challenge && !on_new_sas && !credential(message, "nonce").empty() &&
+         credential(message, "response").empty();
+}
+
+// One wrong header must not change the answer, or the message would be judged under the wrong conditions.
+bool Registration::is_subsequent(const Observed& request, bool reports_failure) const {
+  const sip::Message& message = *request.message;
+  if (request.envelope.is_protected || (!request.envelope.synthetic && is_between_protected_ports(request)))
+    return true;
+  const bool verifies = message.has(HeaderId::security_verify);
+  if (reports_failure) return verifies && accepted_;
+  if (security_ == Security::giba) return accepted_ && !has_ended();
+  const int signs = static_cast<int>(verifies) + static_cast<int>(!credential(message, "nonce").empty()) +
+                    static_cast<int>(!credential(message, "response").empty());
+  return signs + static_cast<int>(challenge_is_open_) >= 2;
+}
+
+void Registration::on_register(Context& context, Security declared, const sip::Message* answer) {
+  const ObservedPtr& request = context.current;
+  const sip::Message& message = context.message();
+  const bool reports_failure = reports_auth_failure(*request);
+  const bool subsequent = is_subsequent(*request, reports_failure);
+  const bool continues = subsequent || reports_failure || (message.call_id() == call_id_ && !accepted_);
+  if (!continues) {
+    context.starts_afresh = has_ended();
+    const bool was_registered = accepted_ && !has_ended();
+    if (!was_registered) *this = Registration(message);
+  }
+  if (!subsequent && !reports_failure) {
+    security_ =
+        message.has(HeaderId::security_client) ? Security::ipsec : security_started_by(*request, answer);
+    sa_missing_ = challenge_is_open_ = false;
+    initial_ = request;
+  } else if (security_ == Security::unknown ||
+             (!challenge_ && security_shown_by(*request) != Security::unknown)) {
+    security_ = security_shown_by(*request);
+  }
+  if (declared != Security::unknown) security_ = declared;
+
+  const std::string_view nonce = credential(message, "nonce");
+  const bool new_nonce = !nonce_user_ || nonce != credential(*nonce_user_->message, "nonce");
+  const bool challenge_is_lost = !last_is_answered_ && new_nonce && !nonce.empty();
+  if (challenge_is_lost) {
+    challenge_ = nullptr;
+    if (subsequent) add_agreement({last_is_outdated_ ? nullptr : last_, nullptr});
+  }
+  has_gap_ |= !last_is_answered_ && !challenge_is_lost;
+  if (subsequent && !challenge_ && agreements_.size() <= 1 && !request->envelope.is_protected) {
+    sa_missing_ = !message.has(HeaderId::security_verify);
+  }
+  const bool answers_challenge = subsequent && !reports_failure && (challenge_is_open_ || challenge_is_lost);
+  if (answers_challenge && !agreements_.empty()) {
+    agreements_.back().learn(message, HeaderId::security_client);
+    if (!agreements_.back().answer) agreements_.back().learn(message, HeaderId::security_verify);
+  }
+
+  describe(context);
+  if (answers_challenge && !agreements_.empty()) {
+    context[Source::offer] = {agreements_.back().offer};
+    context[Source::agreement] = {agreements_.back().answer};
+  }
+  context[Source::last_register] = {last_, last_is_outdated_};
+  context[Source::nonce_user] = {new_nonce ? nullptr : nonce_user_, last_is_outdated_};
+  context.set(Fact::subsequent, subsequent);
+  context.set(Fact::answers_challenge, answers_challenge);
+  context.set(Fact::reports_auth_failure, reports_failure);
+  context.set(Fact::fresh_nonce, answers_challenge && new_nonce);
+
+  call_id_ = message.call_id();
+  last_ = request;
+  if (!nonce.empty() && subsequent) nonce_user_ = request;
+  last_is_answered_ = last_is_outdated_ = challenge_is_open_ = false;
+}
+
+void Registration::on_response(Context& context) {
+  const ObservedPtr& response = context.current;
+  const sip::Message& message = context.message();
+  const ObservedPtr& request = context[Source::request].message;
+  if (security_ == Security::unknown &&
+      (message.has(HeaderId::security_server) || message.has(HeaderId::www_authenticate))) {
+    security_ = security_started_by(*response, &message);
+  }
+  describe(context);
+  last_is_outdated_ |= !request;
+  if (message.status() < 200) return;
+  last_is_answered_ = true;
+  challenge_is_open_ = message.status() == 401;
+  if (message.status() == 401) on_challenge(response, request);
+  if (message.status() == 423) too_brief_ = response;
+  if (message.status() / 100 != 2) return;
+  if (request && asks_to_end(*request->message)) {
+    ended_at_ = response->envelope.time;
+  } else if (!request || request->message->has(HeaderId::contact)) {
+    ended_at_.reset();
+    accepted_request_ = request;
+    accepted_ = response;
+    // A network that asks for no authentication sets up no SAs.
+    sa_missing_ |= initial_ && request == initial_;
+  }
+}
+
+void Registration::on_challenge(const ObservedPtr& challenge, const ObservedPtr& request) {
+  challenge_ = challenge;
+  if (challenge->message->has(HeaderId::security_server)) {
+    add_agreement({request, challenge});
+    sa_missing_ = false;
+  } else if (!challenge->envelope.is_protected) {
+    agreements_.clear();
+    sa_missing_ = true;
+  }
+}
+
+void Registration::add_agreement(Agreement agreement) {
+  if (agreements_.size() == kMaxAgreements) agreements_.erase(agreements_.begin());
+  agreements_.push_back(std::move(agreement));
+}
+
+void Registration::on_other(Context& context) {
+  describe(context);
+  const sip::Message& message = context.message();
+  if (message.method() == "NOTIFY" && message.lists(HeaderId::event, "reg") && !message.body().empty()) {
+    reginfo_ = context.current;
+  }
+}
+
+void Registration::describe(Context& context) const {
+  context[Source::last_register] = accepted_request_ && last_is_answered_
+                                       ? Evidence{accepted_request_}
+                                       : Evidence{last_, last_is_outdated_ || accepted_};
+  context[Source::initial_register] = {initial_};
+  context[Source::registration] = {accepted_, !last_is_answered_};
+  context[Source::challenge] = {challenge_};
+  context[Source::too_brief] = {too_brief_};
+  context[Source::reginfo] = {reginfo_};
+  const Observed& message = *context.current;
+  if (const Agreement* agreement = agreement_for(message)) {
+    const bool on_other_sas =
+        message.envelope.is_protected && !agreement->has_spi(message.envelope.spi) && !last_is_answered_;
+    context[Source::offer] = {agreement->offer, on_other_sas};
+    context[Source::agreement] = {agreement->answer, on_other_sas};
+  }
+  context.set(Fact::registered, accepted_ && !has_ended());
+  context.set(Fact::emergency_registration, is_emergency_);
+  context.set(Fact::registration_unseen, !initial_ || has_gap_);
+  context.set(Fact::sa_missing, sa_missing_ && security_ == Security::ipsec);
+}
+
+const Agreement* Registration::agreement_for(const Observed& message) const {
+  if (agreements_.size() < 2) return agreements_.empty() ? nullptr : &agreements_.back();
+  for (auto agreement = agreements_.rbegin(); agreement != agreements_.rend(); ++agreement) {
+    if (message.envelope.is_protected ? agreement->has_spi(message.envelope.spi)
+                                      : agreement->has_ports(message)) {
+      return &*agreement;
+    }
+  }
+  // New SAs come into use with the 200 that accepts them.
+  const ObservedPtr& newest = agreements_.back().answer;
+  const bool is_temporary = newest && accepted_ && accepted_->id < newest->id;
+  return &agreements_[agreements_.size() - (is_temporary ? 2 : 1)];
+}
+
+bool Registration::carries(const Observed& message) const {
+  if (message.envelope.is_protected) {
+    return std::any_of(agreements_.begin(), agreements_.end(),
+                       [&](const Agreement& sas) { return sas.has_spi(message.envelope.spi); });
+  }
+  return is_between_protected_ports(message) ||
+         (agreements_.empty() && last_ && last_->ue_end().port == message.ue_end().port);
+}
+
+bool Registration::is_between_protected_ports(const Observed& message) const {
+  return std::any_of(agreements_.begin(), agreements_.end(),
+                     [&](const Agreement& sas) { return sas.has_ports(message); });
+}
+
+bool Registration::knows_protected_ports() const {
+  return !agreements_.empty() && agreements_.back().knows_ports();
+}
+
+}  // namespace imslint::ims

@@ -1,0 +1,113 @@
+#include "ims/tracker.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace imslint::ims {
+namespace {
+
+constexpr Micros kTimeKeptAfterCall = 130 * kSecond;
+// A message with a wrong Call-ID is looked for in this many calls of its UE.
+constexpr std::size_t kCallsSearched = 8;
+
+std::string_view state_name(Dialog::State state) {
+  return state == Dialog::State::early       ? "early"
+         : state == Dialog::State::confirmed ? "confirmed"
+                                             : "terminated";
+}
+
+}  // namespace
+
+Tracker::Tracker(Security declared, Notices& notices, std::function<void(const DialogRecord&)> on_dialog,
+                 std::function<void(const Ue&, const Call&)> on_call_end)
+    : declared_(declared),
+      notices_(notices),
+      on_dialog_(std::move(on_dialog)),
+      on_call_end_(std::move(on_call_end)) {}
+
+Tracker::Placed Tracker::observe(Context& context, const sip::Message* answer) {
+  const Observed& message = *context.current;
+  drop_old_calls(message.envelope);
+  Ue& ue = ue_at(message.ue_end().address);
+  const auto known = find_call(ue, message);
+  const auto tracked = known ? *known : add_call(ue, message.message->call_id());
+  const bool is_new_to_call = !known || (tracked->call.dialogs().empty() && tracked->call.is_over());
+  const bool opens_dialog = is_new_to_call && !message.message->to_tag().empty() && ue.opens_dialog(message);
+  tracked->call.observe(context, ue.losses, opens_dialog);
+  ue.observe(context, tracked->call, answer);
+
+  Calls& was_in = tracked->is_over ? ended_ : live_;
+  tracked->is_over = tracked->call.is_over();
+  tracked->last_time = message.envelope.time;
+  Calls& belongs_in = tracked->is_over ? ended_ : live_;
+  belongs_in.splice(belongs_in.end(), was_in, tracked);
+  return {ue, tracked->call};
+}
+
+void Tracker::on_loss(const Loss& loss) {
+  if (const auto ue = ue_by_address_.find(loss.source); ue != ue_by_address_.end())
+    ue->second->losses.from_ue = loss.frame;
+  if (const auto ue = ue_by_address_.find(loss.destination); ue != ue_by_address_.end()) {
+    ue->second->losses.from_network = loss.frame;
+  }
+}
+
+void Tracker::finish() {
+  while (!ended_.empty()) drop_oldest(ended_);
+  while (!live_.empty()) drop_oldest(live_);
+}
+
+Ue& Tracker::ue_at(const Address& address) {
+  Ue*& ue = ue_by_address_[address];
+  if (!ue) {
+    ue = &ues_.emplace_back(ues_.size(), address, declared_);
+    newest_calls_.emplace_back();
+  }
+  return *ue;
+}
+
+std::optional<Tracker::Calls::iterator> Tracker::find_call(const Ue& ue, const Observed& message) {
+  const auto named = call_by_id_.find({ue.index(), message.message->call_id()});
+  if (named != call_by_id_.end()) return named->second;
+  const auto& newest = newest_calls_[ue.index()];
+  const auto claimant =
+      std::find_if(newest.rbegin(), newest.rend(), [&](auto other) { return other->call.claims(message); });
+  return claimant == newest.rend() ? std::nullopt : std::optional(*claimant);
+}
+
+Tracker::Calls::iterator Tracker::add_call(const Ue& ue, std::string_view call_id) {
+  const auto added = live_.insert(live_.end(), {Call(call_id), &ue});
+  call_by_id_.emplace(Key{ue.index(), added->call.id()}, added);
+  auto& newest = newest_calls_[ue.index()];
+  if (newest.size() == kCallsSearched) newest.erase(newest.begin());
+  newest.push_back(added);
+  return added;
+}
+
+void Tracker::drop_old_calls(const Envelope& now) {
+  while (ended_.size() > kMaxEndedCalls ||
+         (!ended_.empty() && now.time - ended_.front().last_time > kTimeKeptAfterCall)) {
+    drop_oldest(ended_);
+  }
+  if (live_.size() > kMaxLiveCalls) {
+    notices_.add("dialog-limit", now.frame,
+                 fmt::format("more than {} calls and subscriptions are open; the idlest was forgotten",
+                             kMaxLiveCalls));
+    drop_oldest(live_);
+  }
+}
+
+void Tracker::drop_oldest(Calls& calls) {
+  Tracked& oldest = calls.front();
+  for (Dialog& dialog : oldest.call.dialogs()) {
+    on_dialog_({++dialog_count_, oldest.ue->name(), oldest.call.id(), state_name(dialog.state),
+                std::move(dialog.messages)});
+  }
+  on_call_end_(*oldest.ue, oldest.call);
+  std::erase_if(newest_calls_[oldest.ue->index()], [&](auto call) { return &*call == &oldest; });
+  call_by_id_.erase({oldest.ue->index(), oldest.call.id()});
+  calls.pop_front();
+}
+
+}  // namespace imslint::ims
