@@ -57,6 +57,7 @@ target_link_libraries(imslint PRIVATE imslint_core CLI11::CLI11)
 
 include(cmake/Embed.cmake)
 imslint_embed(imslint_core report_page_files ${PROJECT_SOURCE_DIR}/src/report/page *)
+imslint_embed(imslint_core shipped_rule_files ${PROJECT_SOURCE_DIR}/rules *.json)
 include(cmake/WiresharkModule.cmake)
 include(cmake/Install.cmake)
 

@@ -1,0 +1,48 @@
+#include "analysis/capture_check.h"
+
+#include <exception>
+#include <thread>
+
+#include "analysis/judging_stage.h"
+#include "analysis/message_pipe.h"
+
+namespace imslint::analysis {
+namespace {
+
+CaptureSummary extract_on_second_thread(const std::vector<std::string>& files, const ExtractOptions& options,
+                                        MessageSink& sink) {
+  MessagePipe pipe;
+  CaptureSummary summary;
+  std::exception_ptr failure;
+  std::thread decoder([&] {
+    try {
+      summary = extract_messages(files, options, pipe);
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    pipe.close();
+  });
+  try {
+    pipe.drain_into(sink);
+  } catch (...) {
+    pipe.abandon();
+    decoder.join();
+    throw;
+  }
+  decoder.join();
+  if (failure) std::rethrow_exception(failure);
+  return summary;
+}
+
+}  // namespace
+
+CaptureSummary check_capture(const std::vector<std::string>& files, const CheckOptions& options,
+                             report::Sink& sink) {
+  JudgingStage stage(options, sink);
+  CaptureSummary summary = options.second_thread ? extract_on_second_thread(files, options.extract, stage)
+                                                 : extract_messages(files, options.extract, stage);
+  stage.finish(summary);
+  return summary;
+}
+
+}  // namespace imslint::analysis

@@ -1,0 +1,70 @@
+#include "analysis/judging_stage.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace imslint::analysis {
+
+JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
+    : sink_(sink),
+      filter_(options.ues, *this, notices_),
+      tracker_(
+          options.settings->profile->security, notices_,
+          [this](const ims::DialogRecord& dialog) { sink_.on_dialog(dialog); },
+          [](const ims::Ue&, const ims::Call&) {}),
+      judge_(*options.settings, options.extract.secrets, notices_) {}
+
+void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
+  filter_.add(envelope, std::move(message));
+}
+
+void JudgingStage::on_loss(const Loss& loss) {
+  filter_.add(loss);
+}
+
+void JudgingStage::on_gm_message(ims::ObservedPtr message, const sip::Message* answer) {
+  ims::Context context{std::move(message)};
+  const ims::Tracker::Placed placed = tracker_.observe(context, answer);
+  advertised_.resize(tracker_.ues().size());
+  judge_.start(context, advertised_[placed.ue.index()]);
+  const rules::Judgement& judgement = judge_.judge(judge_.choose_table());
+
+  const ims::Observed& observed = *context.current;
+  const sip::Message& sip = *observed.message;
+  judged_ue_message_ |= observed.from_ue() && judgement.verdict != rules::Verdict::unmapped;
+  sink_.on_message({observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip.start_line(),
+                    sip.call_id(), sip.text(), &judgement});
+}
+
+void JudgingStage::on_gm_loss(const Loss& loss) {
+  tracker_.on_loss(loss);
+}
+
+void JudgingStage::finish(CaptureSummary& summary) {
+  filter_.finish();
+  tracker_.finish();
+  for (const ims::Ue& ue : tracker_.ues()) {
+    sink_.on_ue({ue.name(), ue.identities(), ue.model(), judge_.capabilities(advertised_[ue.index()])});
+  }
+  summary.sip.folded = filter_.counts().folded;
+  summary.sip.gm = filter_.counts().gm;
+  summary.sip.other_legs = filter_.counts().other_legs;
+  for (Notice& notice : notices_.list()) summary.notices.push_back(std::move(notice));
+  if (filter_.left_messages_unread())
+    summary.incomplete.emplace_back("some SIP messages were not judged; the notices say which");
+  if (!judged_ue_message_ && summary.error.empty()) explain_nothing_judged(summary);
+}
+
+void JudgingStage::explain_nothing_judged(CaptureSummary& summary) const {
+  const std::string cause =
+      summary.sip.messages == 0 ? "the capture holds no readable SIP"
+      : summary.sip.gm == 0
+          ? fmt::format(
+                "none of its {} SIP messages runs between a UE and its P-CSCF; name the UE with --ue ADDRESS",
+                summary.sip.messages)
+          : "no table covers a message that a UE sent";
+  summary.incomplete.push_back("no UE message was judged: " + cause);
+}
+
+}  // namespace imslint::analysis

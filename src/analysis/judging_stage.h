@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/capture_check.h"
+#include "analysis/message_sink.h"
+#include "ims/gm_filter.h"
+#include "ims/tracker.h"
+#include "rules/judge.h"
+
+namespace imslint::analysis {
+
+// From the SIP messages of one capture to its results.
+class JudgingStage final : public MessageSink, private ims::GmFilter::Listener {
+ public:
+  JudgingStage(const CheckOptions& options, report::Sink& sink);
+
+  void on_message(const Envelope& envelope, sip::MessagePtr message) override;
+  void on_loss(const Loss& loss) override;
+  // Reports what is still open, and adds its own counts and notices to the summary.
+  void finish(CaptureSummary& summary);
+
+ private:
+  void on_gm_message(ims::ObservedPtr message, const sip::Message* answer) override;
+  void on_gm_loss(const Loss& loss) override;
+  void explain_nothing_judged(CaptureSummary& summary) const;
+
+  report::Sink& sink_;
+  Notices notices_;
+  ims::GmFilter filter_;
+  ims::Tracker tracker_;
+  rules::Judge judge_;
+  std::vector<rules::Advertised> advertised_;  // per UE
+  bool judged_ue_message_ = false;
+};
+
+}  // namespace imslint::analysis

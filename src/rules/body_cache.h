@@ -1,0 +1,32 @@
+#pragma once
+
+#include <deque>
+#include <string_view>
+
+#include "body/multipart.h"
+#include "body/sms.h"
+#include "body/xml.h"
+#include "sip/message.h"
+
+namespace imslint::rules {
+
+// Decodes each body at most once while one message is judged.
+class BodyCache {
+ public:
+  const body::Parts& parts(const sip::Message& message);
+  const body::XmlDocument& xml(std::string_view text);
+  const body::SmsPdu& sms(std::string_view pdu);
+  // Null unless a rule has asked for it.
+  const body::SmsPdu* decoded_sms(std::string_view pdu) const;
+  void clear();
+
+ private:
+  template <class Decoded>
+  using Entries = std::deque<std::pair<const char*, Decoded>>;
+
+  Entries<body::Parts> parts_;
+  Entries<body::XmlDocument> documents_;
+  Entries<body::SmsPdu> pdus_;
+};
+
+}  // namespace imslint::rules

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "ims/context.h"
+
+namespace imslint::rules {
+
+// Whether a syntax defect of the context's message is its sender's own. It is not if a logger may have caused
+// it, or if the sender had to copy the value from an earlier message.
+bool is_own_defect(const sip::Defect& defect, const ims::Context& context);
+
+}  // namespace imslint::rules

@@ -1,0 +1,260 @@
+#include "rules/evaluation.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "sip/element.h"
+
+namespace imslint::rules {
+namespace {
+
+bool relates(const Value& value, Test::Relation relation, std::string_view operand) {
+  if (relation == Test::Relation::equal) return same_value(value, operand);
+  if (relation == Test::Relation::like) return matches_pattern(value.text, operand, true);
+  const auto a = parse_number(value.text);
+  const auto b = parse_number(operand);
+  return a && b && (relation == Test::Relation::less ? a < b : a > b);
+}
+
+std::string_view transport_token(Transport transport) {
+  constexpr std::string_view kTokens[] = {"", "UDP", "TCP", "SCTP", "WS"};
+  return kTokens[static_cast<std::size_t>(transport)];
+}
+
+}  // namespace
+
+Evaluation::Evaluation(const Vocabulary& vocabulary, const Profile& profile, bool lab_mode)
+    : vocabulary_(vocabulary), profile_(profile), lab_mode_(lab_mode) {}
+
+void Evaluation::start(const ims::Context& context) {
+  context_ = &context;
+  stack_.clear();
+  if (!kept_.empty()) kept_.clear();
+  bodies_.clear();
+  item_ = {};
+  obstacle_ = {};
+  table_conditions_ = 0;
+  const Envelope& envelope = context.current->envelope;
+  circumstances_ = 0;
+  const auto set = [&](Circumstance which, bool value) {
+    circumstances_ |= static_cast<unsigned>(value) << static_cast<unsigned>(which);
+  };
+  set(Circumstance::from_ue, context.current->from_ue());
+  set(Circumstance::request, context.message().is_request());
+  set(Circumstance::udp, !envelope.synthetic && envelope.transport == Transport::udp);
+  set(Circumstance::stream, !envelope.synthetic && envelope.transport == Transport::tcp);
+  set(Circumstance::wire, !envelope.synthetic);
+  set(Circumstance::in_esp, envelope.is_protected);
+  set(Circumstance::rewritten, envelope.rewritten);
+  set(Circumstance::lab, lab_mode_);
+}
+
+void Evaluation::set_capabilities(std::uint64_t capabilities) {
+  capabilities_ = capabilities;
+  facts_.assign(vocabulary_.facts.size(), -1);
+}
+
+void Evaluation::set_item(const Selection& each, std::size_t position) {
+  item_ = stack_[each.begin + position];
+  item_position_ = position;
+}
+
+bool Evaluation::holds(const Condition& condition) {
+  switch (condition.type) {
+    case Condition::Type::all:
+      for (const Condition& operand : condition.operands) {
+        if (!holds(operand)) return false;
+      }
+      return true;
+    case Condition::Type::any:
+      for (const Condition& operand : condition.operands) {
+        if (holds(operand)) return true;
+      }
+      return false;
+    case Condition::Type::negation:
+      return !holds(condition.operands.front());
+    case Condition::Type::test:
+      return passes(*condition.test, item_);
+    case Condition::Type::circumstance:
+      return (circumstances_ >> condition.index & 1U) != 0;
+    case Condition::Type::state:
+      return context_->is(static_cast<ims::Fact>(condition.index));
+    case Condition::Type::fact:
+      return holds_fact(condition.index);
+    case Condition::Type::capability:
+      return (capabilities_ >> condition.index & 1U) != 0;
+    case Condition::Type::table_condition:
+      return (table_conditions_ >> condition.index & 1U) != 0;
+  }
+  return false;
+}
+
+bool Evaluation::holds_fact(std::size_t index) {
+  if (facts_[index] < 0) facts_[index] = static_cast<std::int8_t>(holds(vocabulary_.facts[index].condition));
+  return facts_[index] != 0;
+}
+
+bool Evaluation::passes(const Test& test, const Value& item) {
+  const Selection subject = select(test.subject, item);
+  bool fits = test.relation == Test::Relation::exists && !subject.empty();
+  if (test.relation != Test::Relation::exists && !subject.empty()) {
+    const Selection operands = test.operand ? select(*test.operand) : Selection{};
+    for (std::size_t i = subject.begin; i < subject.end && !fits; ++i) {
+      for (const std::string& literal : test.literals)
+        fits = fits || relates(stack_[i], test.relation, literal);
+      for (std::size_t j = operands.begin; j < operands.end && !fits; ++j)
+        fits = relates(stack_[i], test.relation, stack_[j].text);
+    }
+  }
+  release(subject.begin);
+  return fits != test.negated;
+}
+
+Selection Evaluation::select(const Selector& selector, const Value& item) {
+  Selection selection{stack_.size()};
+  push_root(selector, item, selection);
+  for (const Step& step : selector.steps) {
+    if (step.op <= Op::filter) {
+      apply_to_list(step, selection.begin);
+      continue;
+    }
+    // Results are pushed above their inputs, which then make way.
+    const std::size_t end = stack_.size();
+    if (end == selection.begin + 1) {
+      const Value only = stack_.back();
+      stack_.pop_back();
+      apply_to_value(step, only);
+    } else if (end > selection.begin) {
+      for (std::size_t i = selection.begin; i < end; ++i) apply_to_value(step, Value(stack_[i]));
+      stack_.erase(stack_.begin() + static_cast<std::ptrdiff_t>(selection.begin),
+                   stack_.begin() + static_cast<std::ptrdiff_t>(end));
+    }
+  }
+  selection.end = stack_.size();
+  return selection;
+}
+
+void Evaluation::push_root(const Selector& selector, const Value& item, Selection& selection) {
+  if (selector.source) selection.evidence = &(*context_)[*selector.source];
+  if (selection.lacks_source()) return;
+  const sip::Message& message =
+      selection.evidence ? *selection.evidence->message->message : context_->message();
+  switch (selector.root) {
+    case Root::header:
+      return push_header(selector, message, selection.evidence);
+    case Root::start_line:
+      return push(message.start_line(), Kind::exact);
+    case Root::method:
+      return push_if_any(message.method(), Kind::exact);
+    case Root::request_uri:
+      return push_if_any(message.request_uri(), Kind::uri);
+    case Root::version:
+      return push(message.version());
+    case Root::status:
+      return push_if_any(message.status_text(), Kind::number);
+    case Root::reason:
+      return push(message.reason());
+    case Root::body:
+      if (!message.body().empty())
+        stack_.push_back({message.body(), Kind::body, sip::HeaderId::other, &message});
+      return;
+    case Root::item:
+      return stack_.push_back(item);
+    case Root::parameter:
+      selection.not_applicable = profile_.parameters[selector.index].empty();
+      for (const std::string& value : profile_.parameters[selector.index]) push(value);
+      return;
+    default:
+      return push_variable(selector.root, selection);
+  }
+}
+
+void Evaluation::push_header(const Selector& selector, const sip::Message& message,
+                             const ims::Evidence* evidence) {
+  if (selector.header == sip::HeaderId::other) {
+    for (const sip::Header& header : message.headers()) {
+      if (!iequals(header.name, selector.name)) continue;
+      std::string_view rest = header.value;
+      do {
+        const std::size_t length = sip::list_item_length(rest);
+        push(trim(rest.substr(0, length)));
+        rest.remove_prefix(std::min(length + 1, rest.size()));
+      } while (!rest.empty());
+    }
+    return;
+  }
+  const sip::HeaderId id =
+      evidence && evidence->header != sip::HeaderId::other ? evidence->header : selector.header;
+  const auto elements = message.elements(id);
+  for (const sip::Element& element : elements) stack_.push_back({element.text, Kind::element, id, &element});
+  if (evidence && evidence->reversed)
+    std::reverse(stack_.end() - static_cast<std::ptrdiff_t>(elements.size()), stack_.end());
+}
+
+void Evaluation::push_variable(Root root, Selection& selection) {
+  if (root == Root::request_method) return push(context_->method, Kind::exact);
+  if (root == Root::body_length) return push_number(context_->message().body().size());
+  if (root == Root::release) {
+    selection.not_applicable = !profile_.release;
+    if (profile_.release) push_number(*profile_.release);
+    return;
+  }
+  const ims::Observed& message = *context_->current;
+  selection.not_applicable = message.envelope.synthetic ||
+                             (root == Root::transport && message.envelope.transport == Transport::unknown);
+  if (selection.not_applicable) return;
+  if (root == Root::transport) return push(transport_token(message.envelope.transport));
+  const bool of_ue = root == Root::ue_address || root == Root::ue_port;
+  const Endpoint& end = of_ue ? message.ue_end() : message.network_end();
+  if (root == Root::ue_port || root == Root::network_port) return push_number(end.port);
+  const std::size_t side = of_ue ? 0 : 1;
+  if (spelled_[side] != end.address) {
+    spelled_[side] = end.address;
+    spellings_[side] = end.address.is_v6() ? "[" + end.address.to_string() + "]" : end.address.to_string();
+  }
+  push(spellings_[side], Kind::host);
+}
+
+void Evaluation::apply_to_list(const Step& step, std::size_t begin) {
+  const std::size_t size = stack_.size() - begin;
+  const auto keep_only = [&](std::size_t position) {
+    if (position < size) stack_[begin] = stack_[begin + position];
+    release(position < size ? begin + 1 : begin);
+  };
+  const auto first = stack_.begin() + static_cast<std::ptrdiff_t>(begin);
+  switch (step.op) {
+    case Op::first:
+      return keep_only(0);
+    case Op::last:
+      return keep_only(size - 1);
+    case Op::nth:
+      return keep_only(step.number - 1);
+    case Op::paired:
+      return keep_only(item_position_);
+    case Op::rest:
+      if (size > 0) stack_.erase(first);
+      return;
+    case Op::reversed:
+      return std::reverse(first, stack_.end());
+    case Op::count:
+      release(begin);
+      return push_number(size);
+    default: {
+      std::size_t kept = begin;
+      for (std::size_t i = begin; i < begin + size; ++i) {
+        if (passes(*step.test, Value(stack_[i]))) stack_[kept++] = stack_[i];
+      }
+      release(kept);
+    }
+  }
+}
+
+void Evaluation::push_if_any(std::string_view text, Kind kind) {
+  if (!text.empty()) push(text, kind);
+}
+
+void Evaluation::push_number(std::uint64_t number) {
+  push(keep(std::to_string(number)), Kind::number);
+}
+
+}  // namespace imslint::rules

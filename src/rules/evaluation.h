@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ims/context.h"
+#include "rules/body_cache.h"
+#include "rules/condition.h"
+#include "rules/profile.h"
+#include "rules/value.h"
+
+namespace imslint::rules {
+
+// The values that a selector found: positions in the evaluation's stack.
+struct Selection {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  const ims::Evidence* evidence = nullptr;  // if they come from an earlier message
+  bool not_applicable = false;              // a parameter that the profile leaves open, or a log's address
+
+  bool empty() const { return begin == end; }
+  std::size_t size() const { return end - begin; }
+  bool lacks_source() const { return evidence != nullptr && !evidence->message; }
+};
+
+// Evaluates selectors and conditions on one message at a time. It reuses its storage.
+class Evaluation {
+ public:
+  Evaluation(const Vocabulary& vocabulary, const Profile& profile, bool lab_mode);
+
+  void start(const ims::Context& context);
+  void set_capabilities(std::uint64_t capabilities);
+  void set_table_conditions(std::uint64_t conditions) { table_conditions_ = conditions; }
+  // What "." stands for: the value at `position` of an "each" selection.
+  void set_item(const Selection& each, std::size_t position);
+
+  bool holds(const Condition& condition);
+  Selection select(const Selector& selector) { return select(selector, item_); }
+  const Value& operator[](std::size_t position) const { return stack_[position]; }
+  // Frees the selections made since the stack had this size.
+  std::size_t mark() const { return stack_.size(); }
+  void release(std::size_t mark) { stack_.resize(mark); }
+
+  // Why a body could not be looked into since the last call, or nothing.
+  std::string_view take_obstacle() { return std::exchange(obstacle_, {}); }
+  const ims::Context& context() const { return *context_; }
+  const BodyCache& bodies() const { return bodies_; }
+
+ private:
+  Selection select(const Selector& selector, const Value& item);
+  bool passes(const Test& test, const Value& item);
+  bool holds_fact(std::size_t index);
+  void push_root(const Selector& selector, const Value& item, Selection& selection);
+  void push_header(const Selector& selector, const sip::Message& message, const ims::Evidence* evidence);
+  void push_variable(Root root, Selection& selection);
+  void apply_to_list(const Step& step, std::size_t begin);
+  void apply_to_value(const Step& step, const Value& value);
+  void apply_to_body(const Step& step, const Value& value);
+  void push_parts(const Step& step, const Value& value);
+  void push_xml(const Step& step, const Value& value);
+  void push_sms(const Step& step, const Value& value);
+  void push(std::string_view text, Kind kind = Kind::token) { stack_.push_back({text, kind}); }
+  void push_if_any(std::string_view text, Kind kind = Kind::token);
+  void push_number(std::uint64_t number);
+  std::string_view keep(std::string text) { return kept_.emplace_back(std::move(text)); }
+
+  const Vocabulary& vocabulary_;
+  const Profile& profile_;
+  bool lab_mode_;
+  const ims::Context* context_ = nullptr;
+  std::uint32_t circumstances_ = 0;
+  std::uint64_t capabilities_ = 0;
+  std::uint64_t table_conditions_ = 0;
+  std::vector<std::int8_t> facts_;  // -1: not yet evaluated
+  std::vector<Value> stack_;
+  Value item_;
+  std::size_t item_position_ = 0;
+  std::deque<std::string> kept_;
+  BodyCache bodies_;
+  std::string_view obstacle_;
+  Address spelled_[2];
+  std::string spellings_[2];
+};
+
+}  // namespace imslint::rules

@@ -1,0 +1,37 @@
+#include "rules/settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "rules/profile.h"
+#include "rules/rule_files.h"
+#include "rules/rule_set.h"
+
+namespace imslint::rules {
+
+Settings load_settings(const SettingsRequest& request) {
+  const std::vector<std::string> known = editions();
+  Settings settings;
+  settings.edition = request.edition.empty() ? known.back() : request.edition;
+  if (std::find(known.begin(), known.end(), settings.edition) == known.end()) {
+    throw InputError(fmt::format("unknown edition \"{}\"{}", settings.edition,
+                                 suggest_nearest(settings.edition, {known.begin(), known.end()})));
+  }
+  if (!request.procedure.empty())
+    throw InputError(fmt::format("unknown procedure \"{}\"", request.procedure));
+  settings.rules = std::make_shared<const RuleSet>(settings.edition, request.rule_folders);
+  settings.profile =
+      std::make_shared<const Profile>(load_profile(request.profile_file, settings.rules->vocabulary()));
+  settings.lab_mode = request.lab_mode;
+  settings.list_passed = request.list_passed;
+  for (const Table& table : settings.rules->tables()) {
+    settings.table_ids.emplace_back(table.id);
+    for (const Rule& rule : table.rules) settings.rule_ids.emplace_back(rule.id);
+  }
+  return settings;
+}
+
+}  // namespace imslint::rules

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "sip/header_id.h"
+
+namespace imslint::body {
+class XmlDocument;
+}
+
+namespace imslint::rules {
+
+// What a selected value is. It decides which steps apply and how two values compare.
+enum class Kind : std::uint8_t {
+  token,
+  exact,
+  number,
+  hex,
+  uri,
+  identity,
+  host,
+  sent_by,
+  element,
+  body,
+  part,
+  xml
+};
+
+struct Value {
+  std::string_view text;
+  Kind kind = Kind::token;
+  sip::HeaderId header = sip::HeaderId::other;  // of an element
+  const void* detail =
+      nullptr;  // the sip::Element, the body's sip::Message, the body::Part or the XML element
+  const body::XmlDocument* document = nullptr;
+};
+
+// The comparisons that a row can ask for with "as".
+std::optional<Kind> comparison_named(std::string_view name);
+
+// Compares as `as` if given, else as the kind of `observed`.
+bool same_value(const Value& observed, std::string_view expected, std::optional<Kind> as = std::nullopt);
+
+// `*` in the pattern stands for any text.
+bool matches_pattern(std::string_view text, std::string_view pattern, bool ignore_case);
+
+}  // namespace imslint::rules
