@@ -22,6 +22,10 @@ std::string with_plain_punctuation(std::string_view text) {
   std::string plain;
   plain.reserve(text.size());
   while (!text.empty()) {
+    if (text.starts_with("\x1B[")) {  // a colour, as from `ip -c` or a console log
+      text.remove_prefix(std::min(text.find_first_not_of("0123456789;", 2), text.size() - 1) + 1);
+      continue;
+    }
     std::string_view from = text.substr(0, 1);
     std::string_view to = from;
     if (may_need_replacing(text[0])) {
@@ -41,7 +45,8 @@ std::string with_plain_punctuation(std::string_view text) {
 bool says_nothing(std::string_view line) {
   // A spreadsheet saves an empty row as separators, and may put a comment in quotes.
   const std::size_t first = line.find_first_not_of("\",; \t");
-  return first == std::string_view::npos || line[first] == '#' || line[0] == ';' || line.starts_with("//");
+  return first == std::string_view::npos || line[first] == '#' || line[0] == ';' || line.starts_with("//") ||
+         line.starts_with("```");
 }
 
 }  // namespace

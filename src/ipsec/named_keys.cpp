@@ -115,7 +115,7 @@ class NamedKeyReader {
     close_vector();
     close_account();
     for (const Block& k : sims_without_op_) add_sim(k, shared_op_);
-    if (!has_sim_ && unused_op_) complain(*unused_op_, "op= or opc= needs a k=");
+    if (!has_sim_ && unused_op_) complain(*unused_op_, "this OP or OPc has no K to go with it");
     if (problem_line_ && (!is_log_ || secrets_.size() == size_before)) problem_line_->fail(problem_);
   }
 
@@ -147,7 +147,8 @@ class NamedKeyReader {
     if (bytes && bytes->size() >= least && bytes->size() <= 16) return bytes;
     const auto* spelling = std::find_if(std::begin(kKeyNames), std::end(kKeyNames),
                                         [&](const auto& entry) { return entry.second == name; });
-    complain(line, fmt::format("{}= takes {} hex digits", spelling->first, least == 4 ? "8 to 32" : "32"));
+    complain(line, fmt::format("the value of {} must have {} hex digits", spelling->first,
+                               least == 4 ? "8 to 32" : "32"));
     return std::nullopt;
   }
 
@@ -187,8 +188,8 @@ class NamedKeyReader {
     const auto ck = vector_.block(KeyName::ck);
     const auto ik = vector_.block(KeyName::ik);
     if (ck && ik) vector.keys = SessionKeys{*ck, *ik};
-    if (ck && !ik) complain(*vector_.find(KeyName::ck)->line, "ck= needs an ik=");
-    if (ik && !ck) complain(*vector_.find(KeyName::ik)->line, "ik= needs a ck=");
+    if (ck && !ik) complain(*vector_.find(KeyName::ck)->line, "this CK has no IK to go with it");
+    if (ik && !ck) complain(*vector_.find(KeyName::ik)->line, "this IK has no CK to go with it");
     vector.res = vector_.text(KeyName::res);
     if (const NamedValue* nonce = vector_.find(KeyName::nonce)) {
       // In a log, only a shared line shows that a nonce and a key belong together.

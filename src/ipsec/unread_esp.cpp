@@ -12,8 +12,8 @@ namespace {
 constexpr std::size_t kListedSpis = 8;
 constexpr std::size_t kListedGroups = 20;
 constexpr std::string_view kKeyForms =
-    "--keys FILE (Wireshark's esp_sa, the output of `ip xfrm state`, a log with ck= and ik=, or k= with "
-    "opc=)";
+    "--keys FILE (Wireshark's esp_sa, the output of `ip xfrm state`, a log with CK and IK, or the SIM's K "
+    "and OPc)";
 
 struct CauseWords {
   std::string_view notice_kind, what, remedy;

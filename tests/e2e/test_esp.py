@@ -199,7 +199,8 @@ def test_unread_esp_is_incomplete_unless_shown_to_be_unrelated(run, packet, code
 
 @pytest.mark.parametrize("capture, keys, expected", [
     ("esp/ipsec_esp_capture_1.pcap", "esp/ipsec_esp_capture_1.esp_sa", (240, 240, 160)),
-    ("esp/ipsec_esp_capture_2.pcap", "esp/ipsec_esp_capture_2.esp_sa", (0, 0, 0)),
+    # 312 frames with two layers each. The packets that ICMP errors quote are not opened.
+    ("esp/ipsec_esp_capture_2.pcap", "esp/ipsec_esp_capture_2.esp_sa", (624, 624, 624)),
     ("esp/ipsec_ikev2_esp.pcapng", "esp/ipsec_ikev2_esp.esp_sa", (24, 24, 24)),
     ("esp/08-sunrise-sunset-aes.pcap", "esp/esp-secrets.txt", (8, 8, 0)),
     ("esp/08-sunrise-sunset-esp2.pcap", "esp/esp-secrets.txt", (16, 16, 0)),

@@ -19,7 +19,8 @@ def saved(path, content):
 
 
 def authorization_failures(report):
-    return [f["frame"] for f in report["findings"] if (f["header"], f["verdict"]) == ("Authorization", "fail")]
+    return [f["frame"] for f in report["findings"]
+            if (f["header"], f["verdict"]) == ("Authorization", "fail")]
 
 
 @pytest.mark.parametrize("form", KEY_FORMS)

@@ -90,6 +90,8 @@ TEST(Xfrm, ReadsPlainDetailedAndOneLineOutputAndCommands) {
             " (128 bits)\n\tanti-replay esn context:\n\t seq-hi 0x0, seq 0x3\n\tstats:\n\t replay-window 0\n",
         hosts + "\\\tproto esp spi 0x00001234 \\\tauth-trunc hmac(md5) 0x" + kSecond +
             " 96\\\tenc cbc(aes) 0x" + kFirst + "\\",
+        "src \x1B[35m192.0.2.1\x1B[0m dst \x1B[1;35m192.0.2.2\x1B[m proto esp spi 4660 auth md5 0x" +
+            kSecond + " enc aes 0x" + kFirst,
         "ip xfrm state add " + hosts + " proto esp spi 4660 auth md5 0x" + kSecond + " enc 'aes' 0x" +
             kFirst}) {
     EXPECT_THAT(keys_in(text), ElementsAre(cbc_md5())) << text;
@@ -157,9 +159,9 @@ TEST(KeyFile, NamesTheLineAndTheCauseButNoKey) {
       {state + "enc cbc(aes) <<Keys hidden>>", "keys are hidden"},
       {state + "enc cbc(camellia) 0x" + kFirst, "the cipher is none of"},
       {"\n0x1@192.0.2.1 3des-cbc:0x" + kFirst, "3DES takes 24"},
-      {"k=" + kFirst + "\nopc=" + kFirst.substr(2), "opc= takes 32 hex digits"},
-      {"\nck=" + kFirst, "needs an ik="},
-      {"\nopc=" + kFirst, "needs a k="},
+      {"k=" + kFirst + "\nopc=" + kFirst.substr(2), "opc must have 32 hex digits"},
+      {"\nck=" + kFirst, "has no IK"},
+      {"\nopc=" + kFirst, "has no K"},
       {"\n" + kFirst, "no key here"},
   };
   for (const auto& [text, cause] : cases) {
