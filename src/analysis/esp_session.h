@@ -33,6 +33,7 @@ class EspSession final : public net::EspHandler {
 
   std::optional<net::EspPayload> open(const net::EspPacket& packet) override;
   KeyLearner& learner() { return learner_; }
+  void on_missing_key(std::function<bool()> find) { reader_.find_more_keys = std::move(find); }
   void add_secrets_block(std::string_view text) { reader_.ring().add_embedded(text); }
   void end_frame(const capture::Frame& frame) {
     if (observer_) observer_->on_frame(frame);

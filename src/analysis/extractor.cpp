@@ -8,6 +8,7 @@
 #include "analysis/esp_session.h"
 #include "analysis/log_reader.h"
 #include "analysis/packet_reader.h"
+#include "analysis/wireshark_fallback.h"
 #include "base/error.h"
 #include "capture/capture_file.h"
 #include "capture/pcap_source.h"
@@ -22,7 +23,8 @@ class Extractor {
       : options_(options),
         delivery_(sink, summary_, notices_),
         esp_(options.secrets, options.esp_observer, notices_),
-        packets_(delivery_, esp_) {
+        packets_(delivery_, esp_),
+        fallback_(make_wireshark_fallback(packets_, delivery_, esp_, options.wireshark_decoder)) {
     delivery_.on_found = [this](Envelope& envelope, const sip::Message& message) {
       esp_.learner().on_message(envelope, message);
     };
@@ -65,12 +67,9 @@ class Extractor {
   }
 
   void read_frames(capture::InputStream& input) {
-    capture::SecondReader second_reader;
-    if (fallback_)
-      second_reader = [this](const std::string& path, std::string& why_not) {
-        return fallback_->open(path, why_not);
-      };
-    const auto source = capture::open_capture(input, second_reader);
+    const auto source = capture::open_capture(input, [this](const std::string& path, std::string& why_not) {
+      return fallback_->open(path, why_not);
+    });
     source->on_esp_secrets = [this](std::string_view text) { esp_.add_secrets_block(text); };
     const std::uint64_t frames_before = summary_.frames;
     for (capture::Frame frame; source->next(frame);) {

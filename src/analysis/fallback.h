@@ -5,10 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "base/envelope.h"
-#include "base/notice.h"
 #include "capture/frame_source.h"
-#include "net/packet.h"
+#include "net/decoder.h"
 
 namespace imslint::analysis {
 
@@ -16,12 +14,11 @@ namespace imslint::analysis {
 class FallbackHost {
  public:
   virtual ~FallbackHost() = default;
-  // One whole SIP message.
-  virtual void deliver(const Envelope& envelope, std::string_view message) = 0;
   // An IP packet that was found in the frame, for the fast path to go on with. Parts of it may come back
   // through decode_packet().
   virtual void decode_ip(const capture::Frame& frame, Bytes packet) = 0;
-  virtual Notices& notices() = 0;
+  // Takes the UDP datagrams and ESP packets that the fallback found.
+  virtual net::PacketListener& listener() = 0;
 };
 
 // Reads what the fast path cannot. There is one for each recording. Traffic that is plainly unrelated to

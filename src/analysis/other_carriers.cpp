@@ -29,6 +29,8 @@ bool upgrades_to_sip(std::string_view text) {
   return false;
 }
 
+}  // namespace
+
 // RFC 6455 5.2: a text or binary frame of at least 126 bytes, as any SIP message is.
 bool is_websocket_frame_with_sip(Bytes data) {
   std::array<char, 32> start{};
@@ -40,8 +42,6 @@ bool is_websocket_frame_with_sip(Bytes data) {
     start[i] = static_cast<char>(masked ? data[8 + i] ^ data[4 + i % 4] : data[4 + i]);
   return sip::is_start_of_message({start.data(), start.size()});
 }
-
-}  // namespace
 
 std::optional<Fallback::Carrier> OtherCarriers::known(const net::Packet& packet) const {
   if (flows_.empty()) return std::nullopt;

@@ -25,6 +25,8 @@ class OtherCarriers {
   std::unordered_map<std::uint64_t, Fallback::Carrier> flows_;
 };
 
+bool is_websocket_frame_with_sip(Bytes data);
+
 // The name of the wrapping if a datagram holds SIP in one that is not read, or nothing.
 std::string_view unread_sip_wrapping(const net::Packet& packet, Bytes data);
 

@@ -83,10 +83,6 @@ void PacketReader::finish() {
   delivery_.release(net::kNever);
 }
 
-void PacketReader::deliver(const Envelope& envelope, std::string_view message) {
-  delivery_.message(envelope, message);
-}
-
 bool PacketReader::carries_sip(const net::Packet& packet) const {
   return delivery_.carries_sip(packet.source.address, packet.destination.address);
 }

@@ -26,11 +26,11 @@ class PacketReader final : public FallbackHost, private net::PacketListener {
   // Stops waiting, and releases everything.
   void finish();
 
-  void deliver(const Envelope& envelope, std::string_view message) override;
   void decode_ip(const capture::Frame& frame, Bytes packet) override { decoder_.decode_ip(frame, packet); }
-  Notices& notices() override { return delivery_.notices(); }
+  net::PacketListener& listener() override { return *this; }
 
  private:
+  Notices& notices() { return delivery_.notices(); }
   bool on_udp(const net::Packet& packet, Bytes data) override;
   void on_tcp(const net::Packet& packet) override;
   void on_sctp(const net::Packet& packet) override;

@@ -25,6 +25,11 @@ bool libpcap_may_refuse(std::string_view head) {
   return scanner.has_several_interfaces();
 }
 
+// SunATM, ERF and PPP with direction start with a header that epan expects libwiretap to have taken off.
+bool has_pseudo_header(int link_type) {
+  return link_type == 123 || link_type == 197 || link_type == 204;
+}
+
 class CaptureFile final : public FrameSource {
  public:
   CaptureFile(InputStream& input, SecondReader second_reader)
@@ -38,7 +43,8 @@ class CaptureFile final : public FrameSource {
     }
     std::string cause = "it is no capture file and no SIP log";
     if (is_pcap) adopt(open_with_libpcap(spooled_input_ ? *spooled_input_ : input, cause));
-    if (!source_ && !open_second_reader()) refuse(cause);
+    if (source_ || open_second_reader()) return;
+    refuse(is_pcap || second_cause_.empty() ? cause : fmt::format("{} ({})", cause, second_cause_));
   }
 
   bool next(Frame& frame) override {
@@ -54,6 +60,7 @@ class CaptureFile final : public FrameSource {
       damage_ = source_->damage();
       return false;
     }
+    if (last_number_ == 0 && has_pseudo_header(frame.link_type) && open_second_reader()) return next(frame);
     last_number_ = frame.number;
     return true;
   }
@@ -83,8 +90,7 @@ class CaptureFile final : public FrameSource {
 
   bool open_second_reader() {
     if (!second_reader_ || path_.empty()) return false;
-    std::string cause;
-    return adopt(std::exchange(second_reader_, nullptr)(path_, cause));
+    return adopt(std::exchange(second_reader_, nullptr)(path_, second_cause_));
   }
 
   bool adopt(std::unique_ptr<FrameSource> source) {
@@ -98,7 +104,8 @@ class CaptureFile final : public FrameSource {
 
   InputStream& input_;
   SecondReader second_reader_;
-  std::string path_;  // empty if the bytes cannot be read again
+  std::string second_cause_;  // why it could not open the file
+  std::string path_;          // empty if the bytes cannot be read again
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> spool_{nullptr, std::fclose};
   std::unique_ptr<InputStream> spooled_input_;
   std::unique_ptr<FrameSource> source_;

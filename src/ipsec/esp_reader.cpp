@@ -50,6 +50,9 @@ std::optional<net::EspPayload> EspReader::open_with_other_keys(const net::EspPac
   const bool thorough = std::has_single_bit(++sa.misses);
 
   KeySearch::Result found = search_.find(packet, id, thorough, buffers_.at(packet.depth));
+  if (!found.transform && !found.has_own_key && find_more_keys && find_more_keys()) {
+    found = search_.find(packet, id, true, buffers_.at(packet.depth));
+  }
   if (found.transform) {
     sa.transform = std::move(found.transform);
     count_opened(sa);

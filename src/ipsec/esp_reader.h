@@ -35,6 +35,8 @@ class EspReader final : public net::EspHandler {
 
   // Called when an SA is first read, and when its keys change.
   std::function<void(const SaId&, const SaKeys&)> on_sa;
+  // The last resort for an SA without a key. True if it has added keys to the ring.
+  std::function<bool()> find_more_keys;
 
  private:
   struct Sa {

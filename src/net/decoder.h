@@ -12,6 +12,18 @@
 
 namespace imslint::net {
 
+enum TunnelPort : std::uint16_t {
+  kGtpUserPort = 2152,
+  kNatTraversalPort = 4500,
+  kVxlanPort = 4789,
+  kGenevePort = 6081,
+  kLinuxVxlanPort = 8472,
+  kScatPort = 47290,
+};
+
+// SCAT puts the SIP messages of a modem's log between 10.0.0.2:50600 and 10.0.0.1:5060.
+bool has_scat_addresses(const Packet& packet);
+
 // Takes what the decoder finds. Views last for the call.
 class PacketListener {
  public:

@@ -3,16 +3,12 @@
 namespace imslint::net {
 namespace {
 
-enum TunnelPort : std::uint16_t {
-  kGtpUserPort = 2152,
-  kNatTraversalPort = 4500,
-  kVxlanPort = 4789,
-  kGenevePort = 6081,
-  kLinuxVxlanPort = 8472,
-  kScatPort = 47290,
-};
+bool starts_as_ip(Bytes bytes) {
+  return !bytes.empty() && (bytes[0] >> 4 == 4 || bytes[0] >> 4 == 6);
+}
 
-// SCAT puts the SIP messages of a modem's log between 10.0.0.2:50600 and 10.0.0.1:5060.
+}  // namespace
+
 bool has_scat_addresses(const Packet& packet) {
   const auto is = [](const Endpoint& end, std::uint32_t address, std::uint16_t port) {
     return end.port == port && !end.address.is_v6() && be32(end.address.bytes(), 0) == address;
@@ -22,12 +18,6 @@ bool has_scat_addresses(const Packet& packet) {
   };
   return goes(packet.source, packet.destination) || goes(packet.destination, packet.source);
 }
-
-bool starts_as_ip(Bytes bytes) {
-  return !bytes.empty() && (bytes[0] >> 4 == 4 || bytes[0] >> 4 == 6);
-}
-
-}  // namespace
 
 void Decoder::udp() {
   if (const std::size_t length = be16(packet_.payload, 4); length >= 8) set_payload(packet_.payload, length);

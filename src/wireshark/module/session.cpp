@@ -5,44 +5,94 @@
 namespace imslint::wireshark {
 namespace {
 
-// epan keeps something of every frame until its session ends.
-constexpr guint32 kFramesPerSession = 20'000;
+Address address_of(const address& raw) {
+  if (raw.type != AT_IPv4 && raw.type != AT_IPv6) return {};
+  return Address({static_cast<const std::uint8_t*>(raw.data), static_cast<std::size_t>(raw.len)});
+}
+
+void set_addresses(address& network, address& current, const Address& value) {
+  if (value.empty()) return;
+  const Bytes octets = value.bytes();
+  set_address(&network, value.is_v6() ? AT_IPv6 : AT_IPv4, static_cast<int>(octets.size()), octets.data());
+  copy_address_shallow(&current, &network);
+}
+
+std::string bytes_from(const field_info& field) {
+  const gint size = field.ds_tvb != nullptr ? tvb_captured_length_remaining(field.ds_tvb, field.start) : 0;
+  if (size <= 0) return {};
+  return std::string(as_text({tvb_get_ptr(field.ds_tvb, field.start, size), static_cast<std::size_t>(size)}));
+}
 
 std::string value_of(field_info& field) {
   const ftenum type = field.hfinfo->type;
+  if (type == FT_PROTOCOL) return bytes_from(field);
   if (type == FT_BOOLEAN) return fvalue_get_uinteger64(&field.value) != 0 ? "1" : "0";
   if (IS_FT_UINT32(type)) return std::to_string(fvalue_get_uinteger(&field.value));
   if (IS_FT_STRING(type)) return fvalue_get_string(&field.value);
-  if (type != FT_BYTES) return {};
+  if (type != FT_BYTES || field.value.value.bytes == nullptr) return {};
   const GByteArray& bytes = *field.value.value.bytes;
   return std::string(as_text({bytes.data, bytes.len}));
 }
 
-// Several fields may share a name.
-template <typename Visit>
-void for_each_id(const char* name, Visit visit) {
-  const header_field_info* field = proto_registrar_get_byname(name);
-  while (field != nullptr) {
-    visit(field->id);
-    field = field->same_name_prev_id < 0 ? nullptr : proto_registrar_get_nth(field->same_name_prev_id);
+// The registered fields that were asked for, each with the index of its name.
+using Wanted = std::vector<std::pair<int, std::size_t>>;
+
+Wanted look_up(FieldNames names) {
+  Wanted wanted;
+  for (std::size_t index = 0; index < names.size(); ++index) {
+    // Several fields may share a name.
+    const header_field_info* field = proto_registrar_get_byname(names[index]);
+    while (field != nullptr) {
+      wanted.emplace_back(field->id, index);
+      field = field->same_name_prev_id < 0 ? nullptr : proto_registrar_get_nth(field->same_name_prev_id);
+    }
+  }
+  return wanted;
+}
+
+void collect(const proto_node& parent, const Wanted& wanted, std::vector<Field>& fields) {
+  for (const proto_node* node = parent.first_child; node != nullptr; node = node->next) {
+    for (const auto& [id, index] : wanted) {
+      if (node->finfo == nullptr || node->finfo->hfinfo->id != id) continue;
+      fields.push_back({index, static_cast<std::size_t>(node->finfo->start), value_of(*node->finfo)});
+    }
+    collect(*node, wanted, fields);
   }
 }
 
 }  // namespace
+
+Endpoint source_of(const packet_info& packet) {
+  return {address_of(packet.src), static_cast<std::uint16_t>(packet.srcport)};
+}
+
+Endpoint destination_of(const packet_info& packet) {
+  return {address_of(packet.dst), static_cast<std::uint16_t>(packet.destport)};
+}
+
+Transport transport_of(const packet_info& packet) {
+  if (packet.ptype == PT_UDP) return Transport::udp;
+  if (packet.ptype == PT_TCP) return Transport::tcp;
+  return packet.ptype == PT_SCTP ? Transport::sctp : Transport::unknown;
+}
 
 Session& Session::instance() {
   static Session session;
   return session;
 }
 
-Session::Session() : own_link_type_(wtap_register_encap_type("imslint PDU", "imslint")) {
-  const int protocol = proto_register_protocol("imslint", "imslint", "imslint");
-  dissector_add_uint("wtap_encap", own_link_type_, create_dissector_handle(enter, protocol));
+Session::Session()
+    : protocol_(proto_register_protocol("imslint", "imslint", "imslint")),
+      own_encapsulation_(wtap_register_encap_type("imslint PDU", "imslint")) {
+  dissector_add_uint("wtap_encap", own_encapsulation_, create_dissector_handle(enter, protocol_));
   forget();
 }
 
 int Session::enter(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* /*data*/) {
-  call_dissector(instance().first_, buffer, packet, tree);
+  const Input& input = *instance().input_;
+  set_addresses(packet->net_src, packet->src, input.source);
+  set_addresses(packet->net_dst, packet->dst, input.destination);
+  call_dissector(input.first, buffer, packet, tree);
   return static_cast<int>(tvb_captured_length(buffer));
 }
 
@@ -50,42 +100,40 @@ void Session::forget() {
   static const packet_provider_funcs no_provider{};
   if (epan_ != nullptr) epan_free(epan_);
   epan_ = epan_new(nullptr, &no_provider);
-  dissected_ = 0;
+  frames_ = 0;
 }
 
-std::vector<Field> Session::dissect(const char* dissector, Bytes pdu, std::span<const char* const> names) {
-  if (dissected_ >= kFramesPerSession) forget();
-  first_ = find_dissector(dissector);
-  if (first_ == nullptr || pdu.empty()) return {};
-
-  const auto size = static_cast<guint32>(pdu.size());
+Dissection Session::dissect(const Input& input, FieldNames names) {
+  if (input.bytes.empty()) return {};
+  const auto size = static_cast<guint32>(input.bytes.size());
+  const auto wire_length = static_cast<guint32>(std::clamp<std::size_t>(input.wire_length, size, G_MAXINT));
   wtap_rec record{};
   record.rec_type = REC_TYPE_PACKET;
-  record.rec_header.packet_header = {.caplen = size, .len = size, .pkt_encap = own_link_type_};
+  record.presence_flags = WTAP_HAS_TS;
+  record.ts = {input.time / kSecond, static_cast<int>(input.time % kSecond * 1000)};
+  record.rec_header.packet_header = {
+      .caplen = size,
+      .len = wire_length,
+      .pkt_encap = input.first != nullptr ? own_encapsulation_ : input.encapsulation,
+      .pseudo_header = input.pseudo_header};
   frame_data frame;
-  frame_data_init(&frame, ++dissected_, &record, 0, 0);
-  epan_dissect_t dissection;
-  epan_dissect_init(&dissection, epan_, TRUE, FALSE);
-  for (const char* name : names) {
-    for_each_id(name, [&](int id) { epan_dissect_prime_with_hfid(&dissection, id); });
-  }
-  epan_dissect_run(&dissection, WTAP_FILE_TYPE_SUBTYPE_UNKNOWN, &record,
-                   tvb_new_real_data(pdu.data(), size, static_cast<gint>(size)), &frame, nullptr);
+  frame_data_init(&frame, ++frames_, &record, 0, 0);
 
-  std::vector<Field> fields;
-  for (std::size_t index = 0; index < names.size(); ++index) {
-    for_each_id(names[index], [&](int id) {
-      const GPtrArray* found = proto_get_finfo_ptr_array(dissection.tree, id);
-      for (guint i = 0; found != nullptr && i < found->len; ++i) {
-        auto& field = *static_cast<field_info*>(g_ptr_array_index(found, i));
-        fields.push_back({index, static_cast<std::size_t>(field.start), value_of(field)});
-      }
-    });
-  }
-  epan_dissect_cleanup(&dissection);
+  const Wanted wanted = look_up(names);
+  epan_dissect_t run;
+  epan_dissect_init(&run, epan_, TRUE, FALSE);
+  for (const auto& field : wanted) epan_dissect_prime_with_hfid(&run, field.first);
+  input_ = &input;
+  epan_dissect_run(&run, WTAP_FILE_TYPE_SUBTYPE_UNKNOWN, &record,
+                   tvb_new_real_data(input.bytes.data(), size, static_cast<gint>(wire_length)), &frame,
+                   nullptr);
+
+  Dissection result{
+      .source = source_of(run.pi), .destination = destination_of(run.pi), .transport = transport_of(run.pi)};
+  collect(*run.tree, wanted, result.fields);
+  epan_dissect_cleanup(&run);
   frame_data_destroy(&frame);
-  std::ranges::stable_sort(fields, {}, &Field::offset);
-  return fields;
+  return result;
 }
 
 }  // namespace imslint::wireshark

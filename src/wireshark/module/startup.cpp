@@ -32,9 +32,8 @@ namespace imslint::wireshark {
 namespace {
 
 constexpr const char* kPreferences[] = {
-    "gsm_sms.reassemble:FALSE",
-    "ip.use_geoip:FALSE",
-    "ipv6.use_geoip:FALSE",
+    "gsm_sms.reassemble:FALSE",      "ip.use_geoip:FALSE",           "ipv6.use_geoip:FALSE",
+    "sctp.try_heuristic_first:TRUE", "tcp.try_heuristic_first:TRUE", "udp.try_heuristic_first:TRUE",
 };
 
 void silence() {
@@ -57,6 +56,11 @@ bool set_preferences() {
 }
 
 }  // namespace
+
+std::mutex& library_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
 
 void start_wiretap() {
   [[maybe_unused]] static const bool started = [] {

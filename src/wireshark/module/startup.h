@@ -1,6 +1,11 @@
 #pragma once
 
+#include <mutex>
+
 namespace imslint::wireshark {
+
+// The libraries keep global state, so every call into them holds this.
+std::mutex& library_mutex();
 
 // Each starts its library on the first call: silent, with no name resolution, and with none of the user's
 // Wireshark preferences or plugins.

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <unordered_map>
+
+#include "analysis/delivery.h"
+#include "wireshark/module_interface.h"
+
+namespace imslint::analysis {
+
+// Reports what the traffic that epan reads shows to be missing, so that no loss is laid on the UE.
+class EpanLosses {
+ public:
+  explicit EpanLosses(Delivery& delivery) : delivery_(delivery) {}
+
+  // Call it before delivering the messages in `dissection`. `is_sip`: the flow is known to carry SIP.
+  void check(std::uint64_t frame, const wireshark::Dissection& dissection, bool is_sip);
+
+ private:
+  static constexpr std::size_t kDatagramsRemembered = 256;
+  static constexpr std::size_t kMaxAssociations = 100'000;
+
+  struct Datagram {
+    std::string id;
+    Loss loss;
+    bool is_settled = false;  // reassembled or reported
+  };
+
+  void check_fragments(const Loss& here, const wireshark::Dissection& dissection);
+  Datagram& datagram(const std::string& id, const Loss& here);
+  void check_tsn(const Loss& here, const wireshark::Dissection& dissection, std::uint32_t tsn);
+
+  Delivery& delivery_;
+  std::deque<Datagram> datagrams_;
+  std::unordered_map<std::uint64_t, std::uint32_t> highest_tsns_;
+};
+
+}  // namespace imslint::analysis
