@@ -11,7 +11,6 @@ namespace {
 
 constexpr std::size_t kMostWebSockets = 100'000;
 constexpr guint32 kEspProtocol = 50;
-constexpr guint32 kDiameterPort = 3868;
 
 Catch* current_catch = nullptr;
 
@@ -112,8 +111,7 @@ bool may_start_websocket_frame(Bytes bytes) {
 gboolean on_tcp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* data) {
   if (!is_wanted(*packet)) return FALSE;
   if (current_catch->content == Content::diameter) {
-    return pass_to(dissector_get_uint_handle(find_dissector_table("tcp.port"), kDiameterPort), buffer, packet,
-                   tree, data);
+    return pass_to(find_dissector("diameter.tcp"), buffer, packet, tree, data);
   }
   const Bytes bytes = captured(buffer);
   if (current_catch->content != Content::websocket && !current_catch->recogniser.websocket_frame(bytes) &&
@@ -143,6 +141,8 @@ void catch_into(Catch* target) {
     add_catcher("udp", on_udp, "imslint_udp");
     add_catcher("tcp", on_tcp, "imslint_tcp");
     add_catcher("sctp", on_sctp, "imslint_sctp");
+    // A named subprotocol would go before any heuristic.
+    dissector_change_string("ws.protocol", "sip", nullptr);
     add_catcher("ws", on_websocket, "imslint_ws");
     dissector_change_uint("ip.proto", kEspProtocol,
                           create_dissector_handle(on_esp, Session::instance().protocol()));
