@@ -213,12 +213,14 @@ class CheckRun {
       return Outcome::not_judged;
     const sip::Message& message = values_.context().message();
     const auto field = [&](std::string_view name) { return ims::credential(message, name); };
-    const ipsec::DigestVerdict verdict = ipsec::verify_digest(
-        *secrets, {field("username"), field("realm"), field("nonce"), field("uri"), field("qop"), field("nc"),
-                   field("cnonce"), field("algorithm"), field("response"), message.method(), message.body()});
-    if (verdict == ipsec::DigestVerdict::no_secret) return Outcome::not_judged;
-    return verdict == ipsec::DigestVerdict::correct ? Outcome::kept
-                                                    : broken("the digest that the given secret yields");
+    const ipsec::DigestVerdict verdict =
+        ipsec::verify_digest(*secrets, {field("username"), field("realm"), field("nonce"), field("uri"),
+                                        field("qop"), field("nc"), field("cnonce"), field("algorithm"),
+                                        field("response"), message.method(), message.body(), field("auts")});
+    std::optional<bool> is_correct = values_.context().current->envelope.aka_response_correct;
+    if (verdict != ipsec::DigestVerdict::no_secret) is_correct = verdict == ipsec::DigestVerdict::correct;
+    if (!is_correct) return Outcome::not_judged;
+    return *is_correct ? Outcome::kept : broken("the digest that the known secret yields");
   }
 
   std::string show(const Selection& selection, std::string_view separator) const {
