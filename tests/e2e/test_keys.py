@@ -95,7 +95,8 @@ def test_wireshark_reads_the_exported_keys_and_the_clear_copy_alike(tmp_path, op
     assert imslint("decrypt", capture, "--keys", sim, "-o", tmp_path / "clear.pcapng").code == 0
     (tmp_path / "esp_sa").unlink()
     assert tshark(tmp_path / "clear.pcapng", *SIP_FIELDS, config=tmp_path) == decrypted
-    assert check(tmp_path / "clear.pcapng").report["findings"] == []
+    assert check(tmp_path / "clear.pcapng").report["findings"] == check(
+        capture, "--keys", sim).report["findings"]
 
 
 def test_decrypt_copies_unread_esp_and_never_replaces_its_input(tmp_path):
@@ -105,4 +106,6 @@ def test_decrypt_copies_unread_esp_and_never_replaces_its_input(tmp_path):
     assert imslint("decrypt", tmp_path / "absent.pcap", "-o", tmp_path / "out").code == 2
     assert not (tmp_path / "out").exists()
     assert imslint("decrypt", capture, "-o", tmp_path / "out").code == 3
-    assert check(tmp_path / "out", "--keys", SAMPLES / "call.esp_sa").code == 0
+    copy, original = (check(file, "--keys", SAMPLES / "call.esp_sa").report["messages"]
+                      for file in (tmp_path / "out", capture))
+    assert copy == original and copy[-1]["protected"]
