@@ -43,6 +43,12 @@ void Delivery::loss(const Loss& loss, Place place) {
   held_.emplace_hint(held_.end(), place, Held{envelope});
 }
 
+void Delivery::repeated_loss(const Loss& loss) {
+  const std::uint64_t hosts = directed_hash(loss.source, loss.destination);
+  const std::uint64_t stamp = hosts + summary_.sip.messages + 1;
+  if (std::exchange(recent_losses_[hosts % recent_losses_.size()], stamp) != stamp) this->loss(loss);
+}
+
 void Delivery::report_loss(std::string_view kind, const Loss& loss, Place place, std::string_view what) {
   notices_.add(kind, loss.frame,
                fmt::format("{} to {}: {}", loss.source.to_string(), loss.destination.to_string(), what));

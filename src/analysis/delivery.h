@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
 #include <functional>
@@ -36,6 +37,8 @@ class Delivery {
   void message(Envelope envelope, std::string_view text, Place place);
   void loss(const Loss& loss);
   void loss(const Loss& loss, Place place);
+  // For each packet of a flow that is unreadable; with no message between them, one loss says it all.
+  void repeated_loss(const Loss& loss);
   // A loss with its notice, which reads "SOURCE to DESTINATION: `what`".
   void report_loss(std::string_view kind, const Loss& loss, Place place, std::string_view what);
   void report_loss(std::string_view kind, const Loss& loss, std::string_view what);
@@ -74,6 +77,7 @@ class Delivery {
   std::multimap<Place, Held> held_;
   std::size_t held_bytes_ = 0;
   std::uint64_t losses_ = 0;
+  std::array<std::uint64_t, 64> recent_losses_{};
   LastFrames last_frames_, older_last_frames_;
 };
 

@@ -171,7 +171,7 @@ void PacketReader::on_esp(const net::Packet& packet, const net::EspPayload* clea
   if (packet.lost_fragment && carries_sip(packet)) {
     report_cut(packet);
   } else {
-    delivery_.loss(loss_of(packet));
+    delivery_.repeated_loss(loss_of(packet));
   }
 }
 

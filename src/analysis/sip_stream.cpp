@@ -32,8 +32,9 @@ void SipStream::add_data(const net::TcpSegment& segment) {
 
 void SipStream::claim(std::int64_t offset, std::uint64_t rank) {
   const std::int64_t ahead = offset - run_.bytes.next();
-  // One beyond is a FIN.
-  if (!run_.trusts_acknowledgements || ahead <= 1 || ahead > kLargestFlight) return;
+  // A FIN has a number too, but is unlikely in the middle of a message.
+  const std::int64_t fin = run_.has_fin || !run_.framer.in_message() ? 1 : 0;
+  if (!run_.trusts_acknowledgements || ahead <= fin || ahead > kLargestFlight) return;
   if (run_.bytes.hole_rank() == net::kNever) run_.waiting_since = clock_.now();
   run_.bytes.claim(offset, rank);
 }
@@ -67,6 +68,8 @@ void SipStream::cut_messages(StreamEnd end) {
   while (const auto cut = run_.framer.next(end)) {
     note_skipped();
     deliver(*cut);
+    // An answer proves the end of one message.
+    if (end == StreamEnd::certain) end = StreamEnd::open;
   }
   note_skipped();
   const auto in_use = std::partition_point(run_.marks.begin(), run_.marks.end(), [&](const Mark& mark) {
@@ -180,7 +183,8 @@ void SipStream::skip_hole() {
 void SipStream::close() {
   while (run_.opening || run_.bytes.hole_rank() != net::kNever) give_up(false);
   give_up(false);
-  if (run_.framer.in_message() || sip::is_start_of_message(run_.framer.rest())) {
+  if (run_.framer.in_message() ||
+      (!run_.skipping_is_explained && sip::is_start_of_message(run_.framer.rest()))) {
     const std::uint64_t rank = run_.marks.back().arrival.rank;
     delivery_.report_loss("tcp-unfinished", loss_at(rank), {rank, run_.origin + run_.bytes.next()},
                           "the capture lacks the end of the last message of a stream; it was not read");

@@ -1,7 +1,6 @@
 #include "analysis/stream_screen.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "base/text.h"
 #include "sip/start_line.h"
@@ -38,7 +37,7 @@ bool is_http_or_rtsp(std::string_view data) {
 }
 
 bool names_sip_version(std::string_view data) {
-  return memmem(data.data(), data.size(), "SIP/2.0", 7) != nullptr;
+  return data.find("SIP/2.0") != std::string_view::npos;
 }
 
 }  // namespace

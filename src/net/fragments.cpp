@@ -37,17 +37,18 @@ void Fragments::Datagram::cover(Range range) {
 
 Fragments::Remains Fragments::Datagram::remains() const {
   const std::size_t size = !ranges.empty() && ranges.front().begin == 0 ? ranges.front().end : 0;
-  return {packet, key.depth, {bytes.data(), bytes.data() + size}};
+  return {packet, depth, {bytes.data(), bytes.data() + size}};
 }
 
 bool Fragments::add(Packet& packet, const Fragment& fragment, Micros now) {
   const std::size_t end = fragment.offset + packet.payload.size();
   if (end > kLargestDatagram) return false;
-  const Key key{packet.source.address, packet.destination.address, fragment.id, packet.protocol,
-                fragment.depth};
+  const Key key{packet.source.address, packet.destination.address, fragment.id, packet.protocol};
   const auto [entry, is_new] = index_.try_emplace(key);
   if (is_new) entry->second = pending_.insert(pending_.end(), {key});
   Datagram& datagram = *entry->second;
+  // A datagram cannot hold a fragment of itself, and adding one would move the bytes in hand.
+  if (datagram.finished && datagram.packet.frame == packet.frame) return false;
   const bool stale = now - datagram.touched > kTimeout;
   if (is_new || stale || datagram.contradicts(fragment, packet)) {
     if (!is_new && !datagram.finished) displaced_.push_back(datagram.remains());
@@ -56,6 +57,7 @@ bool Fragments::add(Packet& packet, const Fragment& fragment, Micros now) {
   }
 
   datagram.touched = now;
+  datagram.depth = fragment.depth;
   if (end > datagram.bytes.size()) {
     bytes_ += end - datagram.bytes.size();
     datagram.bytes.resize(end);
@@ -67,6 +69,7 @@ bool Fragments::add(Packet& packet, const Fragment& fragment, Micros now) {
 
   finished_.splice(finished_.end(), datagram.finished ? finished_ : pending_, entry->second);
   datagram.finished = true;
+  datagram.packet.frame = packet.frame;
   datagram.ranges.clear();
   packet.payload = datagram.bytes;
   return true;

@@ -48,7 +48,6 @@ class Fragments {
     Address source, destination;
     std::uint32_t id = 0;
     std::uint8_t protocol = 0;
-    int depth = 0;
     bool operator==(const Key&) const = default;
   };
   struct KeyHash {
@@ -62,6 +61,7 @@ class Fragments {
   struct Datagram {
     Key key;
     Packet packet;
+    int depth = 0;
     Micros touched = 0;
     std::vector<std::uint8_t> bytes;
     std::vector<Range> ranges;  // sorted and apart

@@ -22,7 +22,7 @@ std::uint64_t TcpReassembler::rank_after(std::int64_t offset) const {
 void TcpReassembler::add(std::int64_t offset, std::string_view bytes, Arrival arrival, Reader& reader) {
   const std::int64_t end = offset + std::ssize(bytes);
   if (bytes.empty() || end <= next_) return;
-  arrival.rank = std::min(arrival.rank, rank_after(end - 1));
+  arrival.rank = std::min(arrival.rank, rank_after(std::max(offset, next_)));
   if (offset <= next_) {
     pass(offset, bytes, arrival, reader);
     return drain(reader);

@@ -148,8 +148,8 @@ std::optional<std::size_t> Framer::end_as_declared(std::size_t declared, End end
   }
   const std::string_view following = skip_padding(after);
   const Opening plain = opens_plainly(following);
+  const bool is_settled = has_body ? text[declared - 1] == '\n' : message_.body == Body::untyped;
   if (plain == Opening::undecided) {
-    const bool is_settled = has_body ? text[declared - 1] == '\n' : message_.body == Body::untyped;
     const bool waits = end == End::open && !is_settled && after.size() - following.size() < kKeepAlive.size();
     return waits ? std::nullopt : std::optional(declared);
   }
@@ -164,7 +164,8 @@ std::optional<std::size_t> Framer::end_as_declared(std::size_t declared, End end
   if (opening == Opening::yes) {
     const std::size_t line_end = text.find('\n', text.size() - following.size());
     const auto next_message = find_next_message();
-    if (!next_message || *next_message > line_end) return declared;
+    if (!next_message || *next_message > line_end || (is_settled && *next_message >= declared))
+      return declared;
   }
   message_.length_is_void = true;
   return std::nullopt;

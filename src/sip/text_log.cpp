@@ -45,8 +45,9 @@ void TextLog::append(std::string_view text) {
 }
 
 void TextLog::finish() {
+  at_end_ = true;
   if (!partial_line_.empty()) on_line(std::exchange(partial_line_, {}));
-  end_message(true);
+  end_message();
 }
 
 void TextLog::on_line(std::string_view raw) {
@@ -67,7 +68,7 @@ void TextLog::on_line(std::string_view raw) {
     } else if (taken) {
       return;
     }
-    end_message(false);
+    end_message();
   }
   if (!try_start(whole)) note_context(whole);
 }
@@ -182,12 +183,12 @@ std::optional<std::string_view> TextLog::body_as_declared() const {
   return std::nullopt;
 }
 
-void TextLog::end_message(bool at_end_of_log) {
+void TextLog::end_message() {
   if (draft_.is_sip) {
     const auto declared = body_as_declared();
     const bool lacks_end =
         draft_.part == Part::head ? draft_.length != 0U : !declared && draft_.length > draft_.body.size();
-    entry_.cut |= at_end_of_log && lacks_end;
+    entry_.cut |= at_end_ && lacks_end;
     entry_.envelope.rewritten = draft_.length && !declared;
     entry_.envelope.sender = std::exchange(sender_, Sender::unknown);
     entry_.text.append("\r\n").append(declared.value_or(draft_.body));

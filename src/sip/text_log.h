@@ -51,12 +51,13 @@ class TextLog {
   bool add_to_body(std::string_view line, std::string_view raw);
   bool continues_body(std::string_view line) const;
   std::optional<std::string_view> body_as_declared() const;
-  void end_message(bool at_end_of_log);
+  void end_message();
   void note_context(std::string_view line);
 
   std::function<void(const Entry&)> on_entry_;
   std::string partial_line_;
   std::uint64_t lines_ = 0;
+  bool at_end_ = false;
   Micros time_ = 0;
   Sender sender_ = Sender::unknown;
   Entry entry_;

@@ -1,5 +1,3 @@
-#include <gmock/gmock.h>
-
 #include <set>
 
 #include "extractor/recording.h"
@@ -53,6 +51,7 @@ TEST(PublicCaptures, HandsetsHaveTheirMessages) {
     const Result result = extract_shared("ims/" + c.name);
     EXPECT_EQ(distinct_messages(result, c.host), c.count) << c.name << " " << c.host;
     EXPECT_THAT(result.summary.incomplete, testing::IsEmpty()) << c.name;
+    EXPECT_THAT(result.events, testing::Not(testing::HasSubstr("L"))) << c.name;
   }
   for (const auto& [name, count] :
        {std::pair<std::string, std::size_t>{"gtp-iphone.pcap", 17}, {"50_sip_ott.pcap.gz", 14}}) {

@@ -1,6 +1,5 @@
 #include "extractor/recording.h"
 
-#include <gtest/gtest.h>
 #include <unistd.h>
 
 #include <fstream>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gmock/gmock.h>
+
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -9,7 +11,12 @@
 // Builds packets and capture files byte by byte, and runs the extractor on them.
 namespace recording {
 
+using imslint::kSecond;
 using imslint::Micros;
+using testing::Contains;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
 
 std::string be(std::uint64_t value, int bytes);
 std::string le(std::uint64_t value, int bytes);
