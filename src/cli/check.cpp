@@ -27,16 +27,6 @@ struct CheckArguments {
   DeliveryOptions delivery;
 };
 
-std::vector<Address> parse_ue_addresses(const std::vector<std::string>& texts) {
-  std::vector<Address> addresses;
-  for (const std::string& text : texts) {
-    const auto address = Address::parse(text);
-    if (!address) throw InputError(fmt::format("--ue: '{}' is not an IPv4 or IPv6 address", text));
-    addresses.push_back(*address);
-  }
-  return addresses;
-}
-
 unsigned parse_jobs(const std::string& text) {
   if (text.empty()) return 0;
   const std::uint64_t jobs = parse_number(text).value_or(0);
@@ -103,6 +93,16 @@ int run_check(CheckArguments& arguments) {
 }
 
 }  // namespace
+
+std::vector<Address> parse_ue_addresses(const std::vector<std::string>& texts) {
+  std::vector<Address> addresses;
+  for (const std::string& text : texts) {
+    const auto address = Address::parse(text);
+    if (!address) throw InputError(fmt::format("--ue: '{}' is not an IPv4 or IPv6 address", text));
+    addresses.push_back(*address);
+  }
+  return addresses;
+}
 
 void define_check(Command& command) {
   const auto arguments = std::make_shared<CheckArguments>();

@@ -5,6 +5,8 @@
 #include "cli/decrypt_command.h"
 #include "cli/keys_command.h"
 #include "cli/merge.h"
+#include "cli/profile_command.h"
+#include "cli/rules_commands.h"
 #include "cli/version.h"
 #include "cli/waive.h"
 
@@ -21,6 +23,9 @@ int main(int argc, char** argv) {
                         version_text,
                         {
                             {"check", "Judge the messages in captures and write a report", define_check},
+                            {"rules", "List the tables, or print one", define_rules},
+                            {"explain", "Say what one rule demands, and why", define_explain},
+                            {"profile", "Write a starter profile from what a capture shows", define_profile},
                             {"keys", "Print the SAs of a capture as a Wireshark esp_sa file", define_keys},
                             {"decrypt", "Write a capture with its ESP in clear", define_decrypt},
                             {"merge", "Join JSON reports into one, in any format", define_merge},

@@ -79,6 +79,12 @@ struct Evidence {
   // Where a dialog keeps the value, if not in the header that the rule names: a From may be an earlier To.
   sip::HeaderId header = sip::HeaderId::other;
   bool reversed = false;
+
+  sip::HeaderId header_for(sip::HeaderId named) const {
+    const bool may_move =
+        named == sip::HeaderId::from || named == sip::HeaderId::to || named == sip::HeaderId::route;
+    return may_move && header != sip::HeaderId::other ? header : named;
+  }
 };
 
 // What was known when one message was sent.

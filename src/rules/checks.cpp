@@ -20,7 +20,7 @@ constexpr std::size_t kMaxShownLength = 400;
 bool is_tainted(const Selector& selector, const ims::Context& context) {
   const ims::Evidence* evidence = selector.source ? &context[*selector.source] : nullptr;
   if (evidence && !evidence->message) return false;
-  const bool moved = evidence && evidence->header != sip::HeaderId::other;
+  const bool moved = evidence && evidence->header_for(selector.header) != selector.header;
   const std::uint32_t header = moved ? static_cast<std::uint32_t>(evidence->header) : selector.place.header;
   const ims::Observed& source = evidence ? *evidence->message : *context.current;
   return std::any_of(source.faults.begin(), source.faults.end(), [&](const ims::Fault& fault) {

@@ -183,8 +183,7 @@ void Evaluation::push_header(const Selector& selector, const sip::Message& messa
     }
     return;
   }
-  const sip::HeaderId id =
-      evidence && evidence->header != sip::HeaderId::other ? evidence->header : selector.header;
+  const sip::HeaderId id = evidence ? evidence->header_for(selector.header) : selector.header;
   const auto elements = message.elements(id);
   for (const sip::Element& element : elements) stack_.push_back({element.text, Kind::element, id, &element});
   if (evidence && evidence->reversed)

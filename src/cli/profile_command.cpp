@@ -1,0 +1,46 @@
+#include "cli/profile_command.h"
+
+#include <memory>
+
+#include "analysis/starter_profile.h"
+#include "base/error.h"
+#include "base/output_file.h"
+#include "cli/check.h"
+#include "ipsec/secrets.h"
+
+namespace imslint::cli {
+namespace {
+
+struct ProfileArguments {
+  std::string capture, output;
+  std::vector<std::string> keys, ues;
+};
+
+int run_profile(const ProfileArguments& arguments) {
+  std::vector<std::string> inputs = arguments.keys;
+  inputs.push_back(arguments.capture);
+  for (const std::string& input : inputs) {
+    if (is_same_file(input, arguments.output)) throw InputError(input + ": -o would replace this input");
+  }
+  const rules::Settings settings = rules::load_settings({});
+  const auto secrets = ipsec::load_secrets(arguments.keys);
+  const analysis::CheckOptions options{&settings, {secrets.get()}, parse_ue_addresses(arguments.ues)};
+  OutputFile out(arguments.output);
+  out.write(analysis::starter_profile(arguments.capture, options));
+  out.commit();
+  return kPassed;
+}
+
+}  // namespace
+
+void define_profile(Command& command) {
+  const auto arguments = std::make_shared<ProfileArguments>();
+  command.option("CAPTURE", "", arguments->capture, "A capture or SIP log; - is stdin").required();
+  command.option("--keys", "FILE", arguments->keys, "ESP SAs, CK and IK, or SIM keys; may be repeated");
+  command.option("--ue", "ADDRESS", arguments->ues, "The UE to describe, if the capture has several");
+  command.option("-o,--output", "FILE", arguments->output, "Write to a file (default: stdout)");
+  command.examples({"imslint profile call.pcap --keys esp_sa -o handset.json"});
+  command.action([arguments] { return run_profile(*arguments); });
+}
+
+}  // namespace imslint::cli
