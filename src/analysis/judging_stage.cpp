@@ -13,6 +13,9 @@ JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
           options.settings->profile->security, notices_,
           [this](const ims::DialogRecord& dialog) { sink_.on_dialog(dialog); },
           [](const ims::Ue&, const ims::Call&) {}),
+      sessions_({[this](const ims::RegistrationRecord& registration) { sink_.on_registration(registration); },
+                 [this](const ims::CallRecord& call) { sink_.on_call(call); }},
+                notices_),
       judge_(*options.settings, options.extract.secrets, notices_) {}
 
 void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
@@ -33,8 +36,11 @@ void JudgingStage::on_gm_message(ims::ObservedPtr message, const sip::Message* a
   const ims::Observed& observed = *context.current;
   const sip::Message& sip = *observed.message;
   judged_ue_message_ |= observed.from_ue() && judgement.verdict != rules::Verdict::unmapped;
+  const std::string_view cell =
+      sessions_.observe(observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip);
   sink_.on_message({observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip.start_line(),
-                    sip.call_id(), sip.text(), &judgement});
+                    sip.call_id(), sip.text(), &judgement,
+                    sip.is_request() ? sip.method() : sip.cseq_method(), cell});
 }
 
 void JudgingStage::on_gm_loss(const Loss& loss) {
@@ -44,6 +50,7 @@ void JudgingStage::on_gm_loss(const Loss& loss) {
 void JudgingStage::finish(CaptureSummary& summary) {
   filter_.finish();
   tracker_.finish();
+  sessions_.finish();
   for (const ims::Ue& ue : tracker_.ues()) {
     sink_.on_ue({ue.name(), ue.identities(), ue.model(), judge_.capabilities(advertised_[ue.index()])});
   }

@@ -5,6 +5,7 @@
 #include "analysis/capture_check.h"
 #include "analysis/message_sink.h"
 #include "ims/gm_filter.h"
+#include "ims/session_log.h"
 #include "ims/tracker.h"
 #include "rules/judge.h"
 
@@ -29,6 +30,7 @@ class JudgingStage final : public MessageSink, private ims::GmFilter::Listener {
   Notices notices_;
   ims::GmFilter filter_;
   ims::Tracker tracker_;
+  ims::SessionLog sessions_;
   rules::Judge judge_;
   std::vector<rules::Advertised> advertised_;  // per UE
   bool judged_ue_message_ = false;

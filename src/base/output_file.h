@@ -26,12 +26,13 @@ class OutputFile {
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
 
-  void write(std::string_view bytes) {
+  // Inlined, so that writing a literal is a few moves.
+  [[gnu::always_inline]] void write(std::string_view bytes) {
     if (bytes.size() > kBufferBytes - used_) return write_through(bytes);
     if (!bytes.empty()) std::memcpy(buffer_.get() + used_, bytes.data(), bytes.size());
     used_ += bytes.size();
   }
-  void write(char byte) { write({&byte, 1}); }
+  [[gnu::always_inline]] void write(char byte) { write({&byte, 1}); }
   void commit();
   bool is_terminal() const;
 

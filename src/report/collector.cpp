@@ -129,7 +129,9 @@ void Collector::on_procedure(const rules::ProcedureRecord& procedure) {
     finding_.frame = late.frame;
     finding_.ue = procedure.ue;
     sanitizer_.apply(finding_);
-    pack(late_findings_.emplace(finding_.message, "")->second, finding_);
+    Packer packed;
+    pack(packed, finding_);
+    late_findings_.emplace(finding_.message, packed.bytes());
   }
 }
 

@@ -5,40 +5,16 @@
 #include <algorithm>
 #include <charconv>
 
+#include "report/byte_scan.h"
 #include "report/labels.h"
 
 namespace imslint::report {
-namespace {
-
-bool needs_escape(char c) {
-  return c == '"' || c == '\\' || c == '<' || static_cast<std::uint8_t>(c) < ' ';
-}
-
-// The same test on eight bytes at once.
-bool any_needs_escape(const char* bytes) {
-  constexpr std::uint64_t kOnes = 0x0101010101010101;
-  std::uint64_t word = 0;
-  std::memcpy(&word, bytes, sizeof word);
-  const auto any_below = [](std::uint64_t eight, std::uint64_t limit) {
-    return (eight - kOnes * limit) & ~eight;
-  };
-  const auto any_is = [&](std::uint64_t c) { return any_below(word ^ kOnes * c, 1); };
-  return ((any_below(word, ' ') | any_is('"') | any_is('\\') | any_is('<')) & kOnes * 0x80) != 0;
-}
-
-std::size_t plain_length(std::string_view text) {
-  std::size_t length = 0;
-  while (length + 8 <= text.size() && !any_needs_escape(text.data() + length)) length += 8;
-  while (length < text.size() && !needs_escape(text[length])) ++length;
-  return length;
-}
-
-}  // namespace
 
 void JsonOutput::string(std::string_view text) {
   out_.write('"');
   for (;;) {
-    const std::size_t plain = plain_length(text);
+    const std::size_t plain =
+        plain_length(text, [](auto c) { return (c == '"') | (c == '\\') | (c == '<') | (c < ' '); });
     raw(text.substr(0, plain));
     if (plain == text.size()) break;
     switch (const char c = text[plain]) {

@@ -15,7 +15,7 @@ class JsonOutput {
   // `in_html` also escapes "<", so that no string can close a script element.
   explicit JsonOutput(OutputFile& out, bool in_html = false) : out_(out), in_html_(in_html) {}
 
-  void raw(std::string_view json) { out_.write(json); }
+  [[gnu::always_inline]] void raw(std::string_view json) { out_.write(json); }
 
   template <class T>
   void value(const T& item) {

@@ -1,6 +1,7 @@
 #include "report/key_mask.h"
 
 #include <algorithm>
+#include <array>
 
 #include "base/text.h"
 
@@ -10,6 +11,7 @@ namespace {
 constexpr std::string_view kMask = "[masked]";
 constexpr std::size_t kAkaKeyDigits = 32;
 constexpr std::size_t kSrtpKeyCharacters = 40;  // the shortest key with its salt
+constexpr std::size_t kCryptoSuiteReach = 64;
 constexpr std::size_t kShortestKeyPiece = 8;
 // Beyond this many keys in a message, every long word is taken for one, which keeps the work linear.
 constexpr std::size_t kMaxKnownKeyBytes = 4096;
@@ -94,19 +96,20 @@ std::string_view key_management_data(std::string_view rest) {
   return rest_of_line(istarts_with(rest, "mikey ") ? rest.substr(6) : rest);
 }
 
-// A key in a crypto attribute whose "inline:" is missing or misspelt.
-std::string_view unnamed_srtp_key(std::string_view before, std::string_view rest) {
-  const std::string_view key = take_key(rest, is_base64, 0);
-  if (key.size() < kSrtpKeyCharacters) return {};
-  const std::string_view near = before.substr(before.size() - std::min<std::size_t>(before.size(), 64));
-  const std::string_view line = near.substr(near.find_last_of("\r\n") + 1);
-  return icontains(line, "crypto") || icontains(line, "_HMAC_") || icontains(line, "AEAD_")
-             ? key
-             : std::string_view();
+// Follows "crypto" or a suite's name, for a key whose "inline:" is missing or misspelt.
+std::string_view unnamed_srtp_key(std::string_view rest) {
+  const char* const limit = rest.data() + std::min(rest.size(), kCryptoSuiteReach);
+  while (rest.data() < limit && !is_line_end(rest.front())) {
+    const std::string_view word = take_key(rest, is_base64, 0);
+    if (istarts_with(word, "inline")) break;
+    if (word.size() >= kSrtpKeyCharacters) return word;
+    rest.remove_prefix(std::max<std::size_t>(word.size(), 1));
+  }
+  return {};
 }
 
 std::string_view mikey_body(std::string_view before, std::string_view rest) {
-  const std::string_view name = trim(before.substr(before.size() - std::min<std::size_t>(before.size(), 16)));
+  const std::string_view name = trim(before.substr(before.size() - std::min<std::size_t>(before.size(), 28)));
   if (!icontains(name, "type") && !icontains(name, "\nc:")) return {};
   const std::string_view headers = rest.substr(0, 4096);
   const std::size_t blank = std::min(headers.find("\n\r\n"), headers.find("\n\n"));
@@ -127,37 +130,42 @@ std::string_view sdp_key(std::string_view before, std::string_view rest) {
 std::string_view key_at(std::string_view text, std::size_t at) {
   const std::string_view before = text.substr(0, at);
   const std::string_view rest = text.substr(at);
-  const bool starts_word = at == 0 || !is_base64(text[at - 1]);
-  const char first = to_lower(text[at]);
-  const char second = to_lower(text[at + 1]);
-  std::string_view key;
-  if ((first == 'c' || first == 'i') && second == 'k') {
-    key = aka_key(rest.substr(2), starts_word);
-  } else if (first == 'k' && second == '=') {
-    key = sdp_key(before, rest.substr(2));
-  } else if (first == 'i' && istarts_with(rest, "inline")) {
-    key = inline_key(rest.substr(6));
-  } else if (first == 'k' && istarts_with(rest, "key-mgmt")) {
-    key = key_management_data(rest.substr(8));
-  } else if (first == 'm' && starts_word && istarts_with(rest, "mikey A")) {
-    key = take_key(rest.substr(6), is_base64, 0);  // MIKEY version 1 in base64
-  } else if (first == 'a' && istarts_with(rest, "application/mikey")) {
-    key = mikey_body(before, rest);
-  }
-  return key.empty() && starts_word && at > 0 ? unnamed_srtp_key(before, rest) : key;
+  const auto is = [&](std::string_view name) { return istarts_with(rest, name); };
+  if (is("ck") || is("ik")) return aka_key(rest.substr(2), at == 0 || !is_base64(before.back()));
+  if (is("k=")) return sdp_key(before, rest.substr(2));
+  if (is("inline")) return inline_key(rest.substr(6));
+  if (is("key-mgmt")) return key_management_data(rest.substr(8));
+  if (is("mikey A")) return take_key(rest.substr(6), is_base64, 0);  // MIKEY version 1 in base64
+  if (is("/mikey")) return mikey_body(before, rest);
+  return is("crypto") || is("_hmac_") || is("aead_") ? unnamed_srtp_key(rest) : std::string_view();
 }
 
-// Most strings of a report are short and hold none of the pairs of letters that every name above has one of.
-bool may_hold_key(std::string_view text) {
-  for (std::size_t at = 1; at < text.size(); ++at) {
-    const char c = static_cast<char>(text[at] | 0x20);
-    const char previous = static_cast<char>(text[at - 1] | 0x20);
-    if (c == 'k' && (previous == 'c' || previous == 'i')) return true;
-    if (previous == 'k' && (c == '=' || c == 'e')) return true;
-    if ((previous == 'n' && c == 'l') || (previous == 'y' && c == 'p')) return true;
-    if (text[at] == '_' && (previous == 'c' || previous == 'd')) return true;
+// Every string of a report passes through here, so a sieve on the first three letters of those names spares
+// nearly all calls of key_at. Each name has one bit, and "?" is any byte.
+using NameSieve = std::array<std::array<std::uint16_t, 256>, 3>;
+constexpr NameSieve kNameSieve = [] {
+  NameSieve sieve{};
+  std::uint16_t bit = 1;
+  for (const std::string_view name : {"ck?", "ik?", "k=?", "inl", "key", "mik", "/mi", "cry", "_hm", "aea"}) {
+    for (std::size_t place = 0; place < sieve.size(); ++place) {
+      for (std::size_t byte = 0; byte < 256; ++byte) {
+        if (name[place] == '?' || name[place] == to_lower(static_cast<char>(byte))) sieve[place][byte] |= bit;
+      }
+    }
+    bit <<= 1;
   }
-  return false;
+  return sieve;
+}();
+
+// The first position from `at` on that passes the sieve, or npos.
+std::size_t next_name(std::string_view text, std::size_t at) {
+  const auto bits = [&](std::size_t place) {
+    return kNameSieve[place][static_cast<std::uint8_t>(text[at + place])];
+  };
+  for (; at + 2 < text.size(); ++at) {
+    if ((bits(0) & bits(1) & bits(2)) != 0) return at;
+  }
+  return std::string_view::npos;
 }
 
 std::string mask_known_keys(std::string_view text, const std::vector<std::string_view>& known) {
@@ -182,8 +190,7 @@ std::string mask_known_keys(std::string_view text, const std::vector<std::string
 
 std::vector<std::string_view> find_keys(std::string_view text) {
   std::vector<std::string_view> keys;
-  if (!may_hold_key(text)) return keys;
-  for (std::size_t at = 0; at + 1 < text.size(); ++at) {
+  for (std::size_t at = next_name(text, 0); at != std::string_view::npos; at = next_name(text, at + 1)) {
     const std::string_view key = key_at(text, at);
     if (key.empty()) continue;
     keys.push_back(key);

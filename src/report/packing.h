@@ -9,12 +9,41 @@
 // The compact form in which entries wait in a spool. It never leaves the process, so unpack trusts it.
 namespace imslint::report {
 
-inline void pack_number(std::string& bytes, std::uint64_t number) {
-  for (; number >= 0x80; number >>= 7) bytes.push_back(static_cast<char>(number | 0x80));
-  bytes.push_back(static_cast<char>(number));
-}
+class Packer {
+ public:
+  [[gnu::always_inline]] void number(std::uint64_t value) { end_at(put_number(room(kLongestNumber), value)); }
+  [[gnu::always_inline]] void string(std::string_view text) {
+    char* const at = put_number(room(kLongestNumber + text.size()), text.size());
+    end_at(at + text.copy(at, text.size()));
+  }
+  std::string_view bytes() const { return {buffer_.data(), used_}; }
+  void clear() { used_ = 0; }
+  void free() {
+    std::string().swap(buffer_);
+    used_ = 0;
+  }
 
-inline std::uint64_t unpack_number(const char*& bytes) {
+ private:
+  static constexpr std::size_t kLongestNumber = 10;
+
+  // Seven bits a byte, the lowest first.
+  static char* put_number(char* at, std::uint64_t value) {
+    for (; value >= 0x80; value >>= 7) *at++ = static_cast<char>(value | 0x80);
+    *at = static_cast<char>(value);
+    return at + 1;
+  }
+  [[gnu::always_inline]] char* room(std::size_t size) {
+    if (used_ + size > buffer_.size()) buffer_.resize(2 * (used_ + size));
+    return buffer_.data() + used_;
+  }
+  void end_at(const char* end) { used_ = static_cast<std::size_t>(end - buffer_.data()); }
+
+  std::string buffer_;
+  std::size_t used_ = 0;
+};
+
+[[gnu::always_inline]] inline std::uint64_t unpack_number(const char*& bytes) {
+  if (static_cast<std::uint8_t>(*bytes) < 0x80) return static_cast<std::uint8_t>(*bytes++);
   std::uint64_t number = 0;
   for (int shift = 0;; shift += 7) {
     const auto byte = static_cast<std::uint8_t>(*bytes++);
@@ -24,19 +53,18 @@ inline std::uint64_t unpack_number(const char*& bytes) {
 }
 
 template <class T>
-void pack(std::string& bytes, const T& value) {
+inline void pack(Packer& bytes, const T& value) {
   if constexpr (std::is_base_of_v<std::string_view, T>) {
-    pack_number(bytes, value.size());
-    if (!value.empty()) bytes.append(value.data(), value.size());
+    bytes.string(value);
   } else if constexpr (std::is_scalar_v<T>) {
-    pack_number(bytes, static_cast<std::uint64_t>(value));
+    bytes.number(static_cast<std::uint64_t>(value));
   } else if constexpr (std::is_same_v<T, Instant>) {
     pack(bytes, value.micros);
   } else if constexpr (std::is_same_v<T, Delay>) {
     pack(bytes, value.has_value());
     if (value) pack(bytes, *value);
   } else if constexpr (kIsList<T> || kIsNamed<T>) {
-    pack_number(bytes, value.size());
+    bytes.number(value.size());
     for (const auto& item : value) pack(bytes, item);
   } else if constexpr (requires { value.second; }) {
     pack(bytes, value.first);
@@ -48,7 +76,7 @@ void pack(std::string& bytes, const T& value) {
 
 // The strings of `value` are views into `bytes`.
 template <class T>
-void unpack(const char*& bytes, T& value) {
+inline void unpack(const char*& bytes, T& value) {
   if constexpr (std::is_base_of_v<std::string_view, T>) {
     const std::size_t size = unpack_number(bytes);
     value = std::string_view(bytes, size);

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "base/text.h"
+#include "report/byte_scan.h"
 
 namespace imslint::report {
 namespace {
@@ -38,16 +39,13 @@ std::size_t printable_length(std::string_view text) {
 }  // namespace
 
 bool is_printable(std::string_view bytes) {
-  for (std::size_t at = 0; at < bytes.size();) {
-    if (bytes[at] >= ' ' && bytes[at] <= '~') {
-      ++at;
-      continue;
-    }
-    const std::size_t length = printable_length(bytes.substr(at));
+  for (;;) {
+    bytes.remove_prefix(plain_length(bytes, [](auto c) { return (c < ' ') | (c > '~'); }));
+    if (bytes.empty()) return true;
+    const std::size_t length = printable_length(bytes);
     if (length == 0) return false;
-    at += length;
+    bytes.remove_prefix(length);
   }
-  return true;
 }
 
 std::string printable(std::string_view bytes) {

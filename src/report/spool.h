@@ -20,12 +20,12 @@ class Spool {
   void add(const Entry& entry) {
     pack(open_block_, entry);
     ++size_;
-    if (open_block_.size() >= kBlockBytes) store_block();
+    if (open_block_.bytes().size() >= kBlockBytes) store_block();
   }
   // Ends the writing.
   void close() {
-    if (!open_block_.empty()) store_block();
-    open_block_.shrink_to_fit();
+    if (!open_block_.bytes().empty()) store_block();
+    open_block_.free();
   }
   std::uint64_t size() const { return size_; }
 
@@ -79,13 +79,13 @@ class Spool {
   static constexpr std::size_t kBlockBytes = 1 << 16;
 
   void store_block() {
-    blocks_.push_back(store_->put(open_block_));
+    blocks_.push_back(store_->put(open_block_.bytes()));
     open_block_.clear();
   }
 
   BlockStore* store_;
   std::vector<BlockStore::Block> blocks_;
-  std::string open_block_;
+  Packer open_block_;
   std::uint64_t size_ = 0;
 };
 

@@ -1,0 +1,120 @@
+"""What each format holds, and what none may hold."""
+
+import csv
+import io
+import re
+import xml.etree.ElementTree as ElementTree
+
+import pytest
+
+from support import SAMPLES, check, imslint
+from tracegen import Options, generate
+
+FAULTY = (SAMPLES / "faults.pcap", "--keys", SAMPLES / "call.esp_sa")
+FORMATS = [("--format", "json"), ("--format", "text"), ("--format", "html"), ("--format", "junit"),
+           ("--csv", "findings"), ("--csv", "calls"), ("--csv", "registrations")]
+
+
+def every_format(trace, *arguments):
+    return {choice[1]: imslint("check", "-", "--message-text", "all", *choice, *arguments,
+                               stdin=trace.pcap()).stdout for choice in FORMATS}
+
+
+def test_text_shows_the_header_what_was_expected_and_the_frame_that_says_so():
+    run = imslint("check", *FAULTY, "--format", "text")
+    report = check(*FAULTY).report
+    assert re.search(r"UE -> REGISTER +A\.1\.1 +FAIL +A1", run.stdout)
+    assert re.search(r"\| Expires: 3600\n +\| {10}\^{4}\n +expected .*600000.*\n +observed +3600\n", run.stdout)
+    route = next(finding for finding in report["findings"] if finding["header"] == "Route")
+    assert re.search(rf"\(from frames? {route['evidence'][0]}\b", run.stdout)
+    assert len(re.findall(" UE (?:->|<-) ", run.stdout)) == report["summary"]["messages"]
+    assert run.stdout.splitlines()[-1].startswith(f"FAIL  {report['summary']['fail']} failures")
+    brief = imslint("check", *FAULTY, "--format", "text", "--brief").stdout
+    flagged = [message for message in report["messages"] if message["verdict"] in ("fail", "warn")]
+    assert len(re.findall(" UE (?:->|<-) ", brief)) == len(flagged)
+
+
+def test_json_keeps_the_texts_and_passed_rules_that_are_asked_for():
+    for message in check(*FAULTY).report["messages"]:
+        assert ("text" in message) == (message["verdict"] in ("fail", "warn")) and "passed" not in message
+    messages = check(*FAULTY, "--message-text", "all", "--show-passed").report["messages"]
+    assert all(message["text"].startswith(message["start_line"]) for message in messages)
+    assert messages[0]["passed"]
+    assert not any("text" in message for message in check(*FAULTY, "--message-text", "none").report["messages"])
+
+
+def test_junit_counts_agree_with_its_cases_and_with_json():
+    arguments = (*FAULTY, "missing.pcap", "--require-table", "A.1.1,A.7.3")
+    root = ElementTree.fromstring(imslint("check", *arguments, "--format", "junit").stdout)
+    for suite in (root, *root):
+        for attribute, element in {"tests": "testcase", "failures": "failure", "errors": "error",
+                                   "skipped": "skipped"}.items():
+            assert int(suite.get(attribute)) == len(suite.findall(f".//{element}"))
+    failed = [message for message in check(*arguments).report["messages"] if message["verdict"] == "fail"]
+    assert (root.get("failures"), root.get("errors")) == (str(len(failed)), "2")
+    assert "observed:  3600" in root.find(".//failure").text
+
+
+def test_csv_has_a_row_for_each_finding():
+    rows = csv.DictReader(io.StringIO(imslint("check", *FAULTY, "--format", "csv").stdout))
+    assert [(row["rule"], int(row["frame"]), row["observed"], row["model"]) for row in rows] == [
+        (finding["rule"], finding["frame"], finding["observed"], "Example-Handset/1.0")
+        for finding in check(*FAULTY).report["findings"]]
+
+
+def test_capture_text_stays_text():
+    hostile = "=1+1\x1b[2J\x9b</script><img src=x>]]>&\"\x00~~"
+    trace = generate("call", Options(esp=False, variables={"model": "@SUM(A1)"}),
+                     [f"register: set Expires: {hostile}"])
+    capture = trace.pcap().replace(b"~~", b"\xff\xfe")
+    # support.imslint decodes stdout strictly, so this also shows that it is UTF-8.
+    outputs = {choice[1]: imslint("check", "-", *choice, stdin=capture) for choice in FORMATS}
+    for name, run in outputs.items():
+        assert not re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", run.stdout), name
+    assert r"\x1B[2J" in outputs["text"].stdout and r"\xFF\xFE" in outputs["json"].report["messages"][0]["text"]
+    assert "<img" not in outputs["html"].stdout and outputs["html"].stdout.count("</script>") == 2
+    assert "<img src=x>]]>&" in ElementTree.fromstring(outputs["junit"].stdout).find(".//failure").text
+    cells = [cell for row in csv.reader(io.StringIO(outputs["findings"].stdout)) for cell in row]
+    assert "'@SUM(A1)" in cells and not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
+
+
+def test_no_format_holds_a_key():
+    ck, ik, srtp = "0f1e2d3c4b5a69788796a5b4c3d2e1f0", "ab" * 16, "MTIzNDU2Nzg5MGFiY2RlZmdoaWprbG1ub3Bxcn+/"
+    trace = generate("call", Options(esp=False), [
+        f'register-401: replace qop="auth" => CK =\\n "{ck}" ik="{ik}',
+        f"invite: replace a=ptime:20 => a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:{srtp}\\nk=base64:{srtp}",
+        f"bye: set Max-Forwards: ck={ck}"])
+    outputs = every_format(trace)
+    assert outputs["json"].count("[masked]") >= 5 and "ck=[masked]" in outputs["text"]
+    for name, output in outputs.items():
+        assert not any(key[:12] in output or key[-12:] in output for key in (ck, ik, srtp)), name
+
+
+@pytest.mark.parametrize("ip, addresses", [(4, ("192.0.2.", "198.51.100.")), (6, ("2001:db8:",))])
+def test_redaction_leaves_nothing_personal_in_any_format(ip, addresses):
+    trace = generate("@include faults\n@include mo-sms\n@include mt-sms\n", Options(ip=ip, esp=False),
+                     ["invite: in From replace < => Ann Lee <"])
+    personal = (*addresses, "001010000000001", "00100000-000001", "99900000001", "99955500001", "sip:user1@",
+                "Ann Lee", "0010100010000101", "c8329bfd06", "\\\\xC82")
+    clear, redacted = every_format(trace), every_format(trace, "--redact")
+    assert [value for value in personal if value not in clear["json"]] in ([], ["c8329bfd06"])
+    for name, output in redacted.items():
+        assert [value for value in personal if value in output] == [], name
+
+    before, after = (check("-", *extra, stdin=trace.pcap()).report for extra in ((), ("--redact",)))
+    assert after["redacted"] and after["summary"] == before["summary"]
+    assert [finding["rule"] for finding in after["findings"]] == [finding["rule"] for finding in before["findings"]]
+    ue, call = after["ues"][0]["address"], after["calls"][0]
+    assert all(ue in output for name, output in redacted.items() if name != "junit")
+    assert ue in after["messages"][0]["text"] and f"{call['cell']},{call['call_id']}" in redacted["calls"]
+
+
+def test_redaction_of_real_handsets(shared):
+    captures = sorted(path for path in (shared / "captures" / "ims").iterdir() if ".pcap" in path.name)
+    clear = check(*captures, "--message-text", "all")
+    redacted = check(*captures, "--message-text", "all", "--redact")
+    personal = {ue["address"] for ue in clear.report["ues"]}
+    for pattern in (r"(?:sip|tel):\+?(\d{7,})", r"imei:(\d{8}-\d{6})", r"cell-id-3gpp=(\w+)", r'[ci]k=\\"(\w+)'):
+        personal |= set(re.findall(pattern, clear.stdout))
+    assert len(personal) > 20 and redacted.report["summary"] == clear.report["summary"]
+    assert {value for value in personal if value in redacted.stdout} == set()
