@@ -9,7 +9,8 @@ from .errors import FlowError
 
 SYNTAX = re.compile(
     r"(?P<label>[^\s:]+): +(?:in (?P<scope>\S+) )?"
-    r"(?P<verb>replace-all|replace|drop|add|set|body|mark)(?: (?P<argument>.*))?", re.DOTALL)
+    r"(?P<verb>replace-all|replace|drop|add|set|body|mark|after|then)(?: (?P<argument>.*))?", re.DOTALL)
+SEQUENCE_VERBS = ("mark", "after", "then")  # they leave the text as it is
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from .errors import FlowError
 
 FLOWS = Path(__file__).resolve().parents[2] / "samples" / "flows"
 SENDERS = ("ue", "network", "to-core", "from-core")
-MARKS = ("unprotected", "clear", "udp", "tcp", "twice", "omit")
+MARKS = ("unprotected", "clear", "udp", "tcp", "twice", "omit", "unsent")
 MESSAGE_DIRECTIVES = ("@copy ", "@hex ")
 GUARD = re.compile(r"\?(!?\w+) (.*)")
 
@@ -70,11 +70,11 @@ def parse(text: str, name: str, folder: Path) -> Flow:
 
 
 @cache
-def load(flow: str | Path, folder: Path = FLOWS) -> Flow:
-    """`flow` is a path, a name in `folder` or samples/flows, or text that has a line break."""
+def load(flow: str | Path, folder: Path = FLOWS, library: Path = FLOWS) -> Flow:
+    """`flow` is a path, a name in `folder`, `library` or samples/flows, or text that has a line break."""
     if isinstance(flow, str) and "\n" in flow:
         return parse(flow, "<text>", folder)
-    for path in (folder / f"{flow}.flow", FLOWS / f"{flow}.flow", Path(flow)):
+    for path in (*(place / f"{flow}.flow" for place in (folder, library, FLOWS)), Path(flow)):
         if path.is_file():
             return parse(path.read_text(encoding="utf-8"), str(path), path.parent)
     raise FlowError(f"no flow named {flow}")

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from .errors import FlowError
+from .flow import FLOWS
 
 CIPHERS = ("aes-cbc", "des-ede3-cbc", "null")
 INTEGRITY = ("hmac-sha-1-96", "hmac-md5-96")
@@ -30,6 +32,7 @@ class Options:
     start: str = ""  # the label of the first message captured
     until: str = ""  # the label of the last one
     variables: Mapping[str, str] = field(default_factory=dict)
+    library: Path = FLOWS  # another folder in which `@include` looks
     # Given the sender and the text of each message, returns what is sent in its place.
     respell: Callable[[str, str], str] | None = None
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from . import message
-from .edits import Edit
+from .edits import SEQUENCE_VERBS, Edit
 from .errors import FlowError
-from .flow import Directive, Flow, Template, check_marks, load
+from .flow import Directive, Flow, Template, check_marks, load, parse
 from .handset import Handset
 from .options import Options
 
@@ -47,14 +47,33 @@ class Player:
 
     def play(self, flow: Flow) -> Iterator[Sent]:
         capturing = not self._options.start
-        for sent in self._play(flow):
+        for sent in self._reorder(self._play(flow)):
             self._unseen.discard(sent.label)
             capturing = capturing or sent.label == self._options.start
-            yield sent if capturing else replace(sent, marks=sent.marks | {"omit"})
+            if "unsent" not in sent.marks:
+                yield sent if capturing else replace(sent, marks=sent.marks | {"omit"})
             if sent.label == self._options.until:
                 break
         if self._unseen:
             raise FlowError(f"no message is labelled {', '.join(sorted(self._unseen))}")
+
+    def _reorder(self, messages: Iterator[Sent]) -> Iterator[Sent]:
+        """Holds a message that has an `after` edit until the one that it names has gone."""
+        held: list[tuple[str, Sent]] = []
+        for sent in messages:
+            if awaited := self._arguments(sent.label, "after"):
+                held.append((awaited[0], sent))
+                continue
+            ready = [sent]
+            for gone in ready:
+                yield gone
+                ready += [replace(late, time=gone.time) for label, late in held if label == gone.label]
+                held = [(label, late) for label, late in held if label != gone.label]
+        if held:
+            raise FlowError(f"no message after {held[0][1].label} is labelled {held[0][0]}")
+
+    def _arguments(self, label: str, verb: str) -> list[str]:
+        return [edit.argument for edit in self._edits if edit.label == label and edit.verb == verb]
 
     def _play(self, flow: Flow) -> Iterator[Sent]:
         identifier = self._token()
@@ -64,7 +83,9 @@ class Player:
             self._variables["id"] = identifier
             try:
                 if isinstance(step, Template):
-                    yield self._send(step)
+                    yield (sent := self._send(step))
+                    for text in self._arguments(sent.label, "then"):
+                        yield from self._play(parse(text, f"then of {sent.label}", flow.folder))
                 elif step.name == "include":
                     yield from self._include(self._expand(step.argument), flow)
                 else:
@@ -79,7 +100,7 @@ class Player:
         if scope:
             self._prefix, self._earlier = f"{self._prefix}{scope}.", self._earlier.new_child()
         last_label = self._prefix + last
-        for sent in self._play(load(name, parent.folder)):
+        for sent in self._play(load(name, parent.folder, self._options.library)):
             yield sent
             if sent.label == last_label:
                 break
@@ -120,7 +141,7 @@ class Player:
         lines = [line for guard, line in template.lines if not guard or self._holds(guard)]
         text = original = COPY.sub(self._copy, self._expand("\n".join(lines).strip("\n")))
         for edit in edits:
-            if edit.verb != "mark":
+            if edit.verb not in SEQUENCE_VERBS:
                 text = edit.apply(text, self._expand)
         text = message.finish(text, {"aka_response": self._handset.vector.res,
                                      "digest_response": self._variables["password"].encode()})

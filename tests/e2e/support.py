@@ -1,4 +1,4 @@
-"""Runs imslint as a user would. Every JSON report that passes through here is held to the schema."""
+"""Runs imslint as a user would. JSON reports that pass through here are held to the schema."""
 
 import json
 import os
@@ -88,7 +88,7 @@ class Outcome:
         return [finding for finding in self.findings if finding["verdict"] in verdicts]
 
 
-def check_traces(folder, traces, *arguments, keys="esp_sa"):
+def check_traces(folder, traces, *arguments, keys="esp_sa", validate=True):
     """Checks {name: trace} in one run and gives {name: Outcome}. `keys` is a key form, or None."""
     files = [f"{index}.pcap" for index in range(len(traces))]
     for file, trace in zip(files, traces.values()):
@@ -99,6 +99,8 @@ def check_traces(folder, traces, *arguments, keys="esp_sa"):
         arguments += ("--keys", "keys.txt")
     run = check(*files, *arguments, cwd=folder)
     assert run.code != 2, run.stderr
+    if not validate:
+        run.report = json.loads(run.stdout)
 
     outcomes = [Outcome(trace, folder / file, capture)
                 for file, trace, capture in zip(files, traces.values(), run.report["captures"], strict=True)]
