@@ -151,7 +151,7 @@ void Registration::on_response(Context& context) {
 
 void Registration::on_challenge(const ObservedPtr& challenge, const ObservedPtr& request) {
   challenge_ = challenge;
-  if (challenge->message->has(HeaderId::security_server)) {
+  if (can_set_up_sas(*challenge->message)) {
     add_agreement({request, challenge});
     sa_missing_ = false;
   } else if (!challenge->envelope.is_protected) {

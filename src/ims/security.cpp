@@ -62,6 +62,17 @@ Security security_started_by(const Observed& request, const sip::Message* answer
   return answer && answer->status() / 100 == 2 ? Security::giba : Security::digest;
 }
 
+bool can_set_up_sas(const sip::Message& challenge) {
+  const auto mechanisms = challenge.elements(HeaderId::security_server);
+  return std::any_of(mechanisms.begin(), mechanisms.end(), [](const sip::Element& mechanism) {
+    const auto gives = [&](std::string_view name) {
+      return parse_number(sip::find_param(mechanism.params, name).value_or("")) > 0U;
+    };
+    return iequals(mechanism.value, "ipsec-3gpp") && gives("spi-c") && gives("spi-s") && gives("port-c") &&
+           gives("port-s");
+  });
+}
+
 Agreement::Agreement(ObservedPtr offered_in, ObservedPtr agreed_in)
     : offer(std::move(offered_in)), answer(std::move(agreed_in)) {
   if (offer) learn(*offer->message, HeaderId::security_client);

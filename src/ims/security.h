@@ -16,6 +16,9 @@ Security security_shown_by(const Observed& message);
 // The mechanism that an initial REGISTER starts. `answer` is its final response, or null.
 Security security_started_by(const Observed& request, const sip::Message* answer);
 
+// Whether a challenge's Security-Server gives all that the UE needs for its SAs.
+bool can_set_up_sas(const sip::Message& challenge);
+
 // One set of four SAs, agreed by RFC 3329 and TS 33.203 7.2. Either message may be missing from the capture.
 class Agreement {
  public:

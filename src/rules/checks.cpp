@@ -160,7 +160,24 @@ class CheckRun {
     return tainted ? Outcome::not_judged : judge_mismatch(primary);
   }
 
-  Outcome judge_mismatch(const Selection& primary) {
+  // Of two long lists that differ in one entry, only that entry is worth showing.
+  void narrow_to_difference(Selection& expected) {
+    if (row_.check != Check::echoes || expected.size() != observed_.size()) return;
+    std::size_t differences = 0;
+    std::size_t last = 0;
+    for (std::size_t i = 0; i < expected.size(); ++i) {
+      if (same_value(values_[observed_.begin + i], values_[expected.begin + i].text, row_.as)) continue;
+      ++differences;
+      last = i;
+    }
+    if (differences != 1) return;
+    for (Selection* list : {&observed_, &expected}) {
+      list->begin += last;
+      list->end = list->begin + 1;
+    }
+  }
+
+  Outcome judge_mismatch(Selection primary) {
     const bool needs_a_value = row_.check != Check::echoes && row_.check != Check::includes;
     if (primary.lacks_source())
       return observed_.empty() && needs_a_value ? broken("present") : missing(row_.from.front());
@@ -170,6 +187,7 @@ class CheckRun {
       return unknown(
           fmt::format("unknown: frame {} has no {}", explanation_.evidence.front(), row_.from.front().name));
     }
+    narrow_to_difference(primary);
     std::string expected = show_expected(primary);
     if (!row_.values.empty())
       expected = primary.empty() ? show_literals() : expected + " or " + show_literals();
@@ -225,10 +243,13 @@ class CheckRun {
 
   std::string show(const Selection& selection, std::string_view separator) const {
     std::string text;
+    std::size_t shown = 0;
     for (std::size_t i = selection.begin; i < selection.end; ++i) {
-      if (i > selection.begin) text += separator;
-      if (i - selection.begin == kMaxShownValues) return text + "...";
       const std::string_view value = values_[i].text;
+      // Each mechanism of a security header repeats the same ports.
+      if (i > selection.begin && value == values_[i - 1].text && row_.check != Check::echoes) continue;
+      if (i > selection.begin) text += separator;
+      if (++shown > kMaxShownValues) return text + "...";
       const bool is_content =
           values_[i].kind == Kind::body || values_[i].kind == Kind::part || value.size() > kMaxShownLength;
       text += is_content      ? fmt::format("{} bytes", value.size())

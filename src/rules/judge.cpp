@@ -12,6 +12,7 @@ namespace imslint::rules {
 namespace {
 
 constexpr std::uint32_t kAnyItem = UINT32_MAX;
+constexpr std::size_t kMaxShownCulprit = 200;
 
 bool is_start_line(std::string_view header) {
   return header == "Request-Line" || header == "Status-Line";
@@ -196,6 +197,8 @@ void Judge::judge_defects(bool of_grammar) {
     };
     if (std::any_of(defects.data(), &defect, has_same_culprit)) continue;
     explanation_ = {"well-formed SIP", std::string(defect.cause)};
+    if (!defect.culprit.empty())
+      explanation_.observed.append(": ").append(defect.culprit.substr(0, kMaxShownCulprit));
     add_finding(*syntax_rule_, defect.header, sender_verdict(), defect.line);
     explanation_ = {};
   }
