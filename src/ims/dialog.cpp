@@ -67,7 +67,11 @@ void Dialog::describe(Context& context, const Losses& losses) const {
   context[Source::local_tag] = local.tag;
   context[Source::remote] = remote.uri;
   context[Source::remote_tag] = remote.tag;
-  context[Source::previous] = {local.last_request, losses.since(local.last_request, sender)};
+  // A capture that begins inside a transaction may begin after later requests too.
+  const bool only_answer_seen =
+      !start_seen_ && local.last_request && !local.last_request->message->is_request();
+  context[Source::previous] = {local.last_request,
+                               only_answer_seen || losses.since(local.last_request, sender)};
   context.set(Fact::first_request, start_seen_ && !local.last_request);
   context[Source::target] = target_for(context, losses);
   if (!local.contacts.empty()) context[Source::own_contact] = {local.contacts.back(), local.contact_unsure};

@@ -21,8 +21,11 @@ int Transaction::fit(const Observed& response) const {
   const bool same_call = answer.call_id() == asked.call_id();
   const int agreed =
       static_cast<int>(same_method) + static_cast<int>(same_number) + static_cast<int>(same_call);
-  if (agreed == 3) return same_branch ? 4 : 2;
-  if (!same_branch || final_response) return 0;
+  if (agreed == 3 && same_branch) return 4;
+  if (final_response) return 0;
+  // Forks may use the same numbers.
+  if (!same_branch)
+    return agreed == 3 && (asked.to_tag().empty() || asked.to_tag() == answer.to_tag()) ? 2 : 0;
   return agreed == 2 ? 3 : static_cast<int>(same_call);
 }
 

@@ -10,7 +10,7 @@ import pytest
 from support import HANG_SECONDS, IMSLINT, ROOT, SAMPLES, check
 
 
-@pytest.mark.parametrize("page", ["capture.md", "ci-gate.md", "drive-test.md"])
+@pytest.mark.parametrize("page", ["viewing.md", "ci-gate.md", "drive-test.md"])
 def test_the_commands_of_a_page(tmp_path, page):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     script = "".join(re.findall("```sh\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))

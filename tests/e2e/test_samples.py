@@ -63,7 +63,8 @@ def test_the_faulty_sample_has_the_findings_that_its_readme_lists():
 def test_a_sample_without_its_keys_is_incomplete():
     run = check(SAMPLES / "call.pcap")
     assert run.code == 3
-    assert run.report["captures"][0]["esp"] == {"packets": 20, "decrypted": 0, "no_key": 20, "bad_icv": 0}
+    assert run.report["captures"][0]["esp"] == {"packets": 20, "decrypted": 0, "no_key": 20, "bad_icv": 0,
+                                                "verified": 0}
 
 
 @pytest.mark.parametrize("form", [form for form in KEY_FORMS if form != "esp_sa"])
