@@ -44,7 +44,7 @@ UE_FAULTS = {
         "mt-invite-180: set Record-Route: ${pcscf_route}",
         "mt-invite-200: in Record-Route replace term@ => orig@"],
     "From": [
-        "register: set From: <${impu}>",
+        "register2: set From: <${registered_identity}>",
         "subscribe: in From replace user1 => stranger",
         "invite: in From replace user1 => stranger",
         "update: in From replace user1 => User1",
