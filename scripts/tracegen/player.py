@@ -145,7 +145,7 @@ class Player:
                 text = edit.apply(text, self._expand)
         text = message.finish(text, {"aka_response": self._handset.vector.res,
                                      "digest_response": self._variables["password"].encode()})
-        self._earlier[template.label] = text, original
+        self._earlier[template.label] = original if "uncopied" in marks else text, original
         if self._options.respell:
             text = self._options.respell(template.sender, text)
         self._time += STEP_MICROSECONDS

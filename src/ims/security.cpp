@@ -51,9 +51,11 @@ Security security_started_by(const Observed& request, const sip::Message* answer
   if (challenged) {
     const auto algorithm =
         sip::find_param(answer->first(HeaderId::www_authenticate).params, "algorithm", ',');
-    if (istarts_with(algorithm.value_or(""), "AKA") || answer->has(HeaderId::security_server))
-      return Security::ipsec;
-    return Security::digest;
+    if (istarts_with(algorithm.value_or(""), "AKA")) return Security::ipsec;
+    // A stray Security-Server in a Digest challenge is the network's fault, if the UE offered nothing.
+    const bool both_chose_digest =
+        algorithm && request.from_ue() && security_shown_by(request) != Security::ipsec;
+    return answer->has(HeaderId::security_server) && !both_chose_digest ? Security::ipsec : Security::digest;
   }
   const Security shown = security_shown_by(request);
   if (shown != Security::unknown) return shown;

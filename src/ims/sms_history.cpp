@@ -6,6 +6,7 @@ namespace imslint::ims {
 namespace {
 
 constexpr std::size_t kMaxUnansweredSms = 16;
+constexpr unsigned kHighestRpType = 6;
 
 // An RP message begins with its type and its reference (TS 24.011 7.3).
 bool is_rp_data(std::string_view pdu) {
@@ -16,8 +17,10 @@ bool is_rp_data(std::string_view pdu) {
 
 void SmsHistory::observe(Context& context) {
   const sip::Message& message = context.message();
-  if (message.body().size() < 2 || !message.lists(sip::HeaderId::content_type, "application/vnd.3gpp.sms"))
-    return;
+  if (message.body().size() < 2) return;
+  // An RP message under a wrong label still takes its place in the exchange.
+  const bool has_rp_type = static_cast<unsigned char>(message.body()[0]) <= kHighestRpType;
+  if (!has_rp_type && !message.lists(sip::HeaderId::content_type, "application/vnd.3gpp.sms")) return;
   if (!is_rp_data(message.body())) {
     describe_report(context);
     return;

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 CASES = Path(__file__).resolve().parents[1] / "rules"
+COMMON = CASES / "common.txt"
 EDITIONS = ("rel9", "rel12", "rel14")
 SINGLE_SETTINGS = ("editions", "flow", "mode", "keys", "procedure")
 LIST_SETTINGS = ("profile", "options", "set", "edit", "arguments")
 SETTING = re.compile(rf"({'|'.join(SINGLE_SETTINGS + LIST_SETTINGS + ('like', 'repeat'))}): *(.*)")
 LABELLED = re.compile(r"([^\s:,]+(?:, *[^\s:,]+)*): +(.*)")
 VARIABLE = re.compile(r"\$(\w+) *= *(.*)")
+REPEAT = re.compile(r"(.*?)(?: \((.*)\))?")
+ARGUMENT = re.compile(r"\{(\d)\}")
 EXPECTATION = re.compile(r"([+?]?)([^@]+/[^@]+)(?:@(.+))?")
 
 
@@ -39,7 +42,17 @@ class Case:
 class Section:
     place: str
     settings: dict
-    cases: list = field(default_factory=list)
+    lines: list = field(default_factory=list)  # the text and place of each case
+
+    @property
+    def cases(self):
+        cases = []
+        for line, place in self.lines:
+            try:
+                cases += parse_cases(line, place)
+            except ValueError as error:
+                raise ValueError(f"{place}: {error}") from None
+        return cases
 
 
 def editions_in(words):
@@ -82,16 +95,19 @@ def parse_cases(line, place):
 
 def apply_setting(section, name, value, sections):
     if name == "like":
-        section.settings = dict(sections[value].settings)
+        section.settings.update(sections[value].settings)
     elif name == "repeat":
-        section.cases += sections[value].cases
+        name, arguments = REPEAT.fullmatch(value).groups("")
+        values = {str(number): text.strip() for number, text in enumerate(arguments.split(";"), 1)}
+        section.lines += [(ARGUMENT.sub(lambda match: values[match[1]], line), place)
+                          for line, place in sections[name].lines]
     elif name in LIST_SETTINGS:
         section.settings[name] = (*section.settings.get(name, ()), value)
     else:
         section.settings[name] = value
 
 
-def read_sections(path):
+def sections_by_name(path, known):
     defaults = section = Section(path.name, {})
     sections = {}
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
@@ -104,13 +120,18 @@ def read_sections(path):
                     raise ValueError("the name is used twice")
                 section = sections[line[3:]] = Section(place, dict(defaults.settings))
             elif setting := SETTING.fullmatch(line):
-                apply_setting(section, *setting.groups(), sections)
+                apply_setting(section, *setting.groups(), known | sections)
             elif section is defaults:
                 raise ValueError("a case before the first section")
             else:
-                section.cases += parse_cases(line, place)
+                section.lines.append((line, place))
         except KeyError as error:
-            raise ValueError(f"{place}: no earlier section is named {error}") from None
+            raise ValueError(f"{place}: no earlier section, or no argument, is named {error}") from None
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from None
+    return sections
+
+
+def read_sections(path):
+    sections = sections_by_name(path, sections_by_name(COMMON, {}))
     return [section for section in sections.values() if "flow" in section.settings]
