@@ -73,7 +73,9 @@ void Call::on_dialog_request(Context& context, const Losses& losses) {
   if (context.method == "INVITE" || context.method == "UPDATE")
     dialog.doubt_contact(peer_of(request->sender()));
   const bool by_subscription = origin_ && is_subscribing(origin_->message->method());
-  if (context.method == "NOTIFY" && by_subscription && !request->from_ue())
+  // A NOTIFY without Record-Route says nothing of the route in a 200 that the capture lacks.
+  if (context.method == "NOTIFY" && by_subscription && !request->from_ue() &&
+      message.has(HeaderId::record_route))
     dialog.learn_route(request, false);
   const bool ends_subscription = by_subscription && message.lists(HeaderId::subscription_state, "terminated");
   if (context.method == "BYE" || ends_subscription) dialog.state = Dialog::State::terminated;

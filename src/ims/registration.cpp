@@ -74,8 +74,15 @@ void Registration::on_register(Context& context, Security declared, const sip::M
   if (!continues) {
     context.starts_afresh = has_ended();
     const bool was_registered = accepted_ && !has_ended();
-    if (!was_registered) *this = Registration(message);
+    if (!was_registered) {
+      // The retry after a 423 may have a new Call-ID.
+      ObservedPtr unmet_minimum = accepted_ ? nullptr : too_brief_;
+      *this = Registration(message);
+      too_brief_ = std::move(unmet_minimum);
+    }
   }
+  // A capture may begin with a 401, which has no Contact to tell the kind of registration.
+  if (!last_) is_emergency_ |= asks_for_emergency(message);
   if (!subsequent && !reports_failure) {
     security_ =
         message.has(HeaderId::security_client) ? Security::ipsec : security_started_by(*request, answer);
