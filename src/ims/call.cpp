@@ -196,7 +196,9 @@ Dialog* Call::on_dialog_creating_response(const ObservedPtr& response, Transacti
   dialog->learn_contact(response);
   const bool answers_invite = is_success(message) && transaction.method == "INVITE";
   if (!response->from_ue() || !transaction.request()) dialog->learn_route(response, answers_invite);
-  if (!transaction.request() && response->from_ue()) dialog->doubt_route();
+  // Without its request, a response may belong to a refresh, which need not repeat the route.
+  if (!transaction.request() && (response->from_ue() || !message.has(HeaderId::record_route)))
+    dialog->doubt_route();
   if (answers_invite) dialog->drop_older_contacts();
   if (message.status() == 199) dialog->state = Dialog::State::terminated;
   if (!is_success(message)) return dialog;

@@ -14,6 +14,7 @@ namespace {
 
 // The old SAs, the new ones and a temporary set can live at once (TS 33.203 7.4).
 constexpr std::size_t kMaxAgreements = 3;
+constexpr Micros kTimeToAnswer = 5 * kSecond;  // a later REGISTER is a new attempt
 
 bool asks_for_emergency(const sip::Message& message) {
   const auto uri = sip::split_uri(message.first(HeaderId::contact).value);
@@ -60,6 +61,11 @@ bool Registration::is_subsequent(const Observed& request, bool reports_failure) 
   const bool verifies = message.has(HeaderId::security_verify);
   if (reports_failure) return verifies && accepted_;
   if (security_ == Security::giba) return accepted_ && !has_ended();
+  // With SIP Digest nothing but its credentials marks an answer, and they may be what is missing.
+  if (security_ == Security::digest && challenge_is_open_ && challenge_ && message.call_id() == call_id_ &&
+      request.envelope.time - challenge_->envelope.time < kTimeToAnswer) {
+    return true;
+  }
   const int signs = static_cast<int>(verifies) + static_cast<int>(!credential(message, "nonce").empty()) +
                     static_cast<int>(!credential(message, "response").empty());
   return signs + static_cast<int>(challenge_is_open_) >= 2;
