@@ -49,7 +49,7 @@ constexpr std::array kEpanFieldNames{
     "websocket.rsv",
     "websocket.pmc",
     "websocket.decompression.failed.expert",
-    "diameter.SIP-Auth-Data-Item",
+    "diameter.3GPP-SIP-Auth-Data-Item",
     "diameter.3GPP-SIP-Authenticate",
     "diameter.3GPP-SIP-Authorization",
     "diameter.Confidentiality-Key",

@@ -8,28 +8,48 @@
 
 namespace imslint::analysis {
 
-void EpanLosses::check(std::uint64_t frame, const wireshark::Dissection& dissection, bool is_sip) {
+namespace {
+
+std::uint64_t direction_hash(const Endpoint& source, const Endpoint& destination) {
+  return net::endpoint_hash(source) * 3 + net::endpoint_hash(destination);
+}
+
+}  // namespace
+
+bool EpanLosses::check(std::uint64_t frame, const wireshark::Dissection& dissection, bool is_sip) {
   const Loss here{frame, dissection.source.address, dissection.destination.address};
   check_fragments(here, dissection);
-  if (!is_sip && dissection.payloads.empty() && !delivery_.carries_sip(here.source, here.destination)) return;
+  if (!is_sip && dissection.payloads.empty() && !delivery_.carries_sip(here.source, here.destination))
+    return true;
 
+  const std::uint64_t direction = direction_hash(dissection.source, dissection.destination);
+  if (with_gaps_.size() >= kMaxFlows) with_gaps_.clear();
+  bool is_compressed = false;
   for (const wireshark::Field& field : dissection.fields) {
-    const std::uint64_t number = parse_number(field.value).value_or(0);
     const EpanField kind = kind_of(field);
     if (kind == EpanField::tcp_lost_segment) {
+      with_gaps_.insert(direction);
       delivery_.report_loss("tcp-gap", here, "a TCP segment before this one is missing or out of order");
     } else if (kind == EpanField::tcp_acked_lost_segment) {
+      with_gaps_.insert(direction_hash(dissection.destination, dissection.source));
       delivery_.report_loss("tcp-gap", {frame, here.destination, here.source},
                             "a TCP segment that the capture lacks is acknowledged");
     } else if (kind == EpanField::sctp_tsn) {
-      check_tsn(here, dissection, static_cast<std::uint32_t>(number));
-    } else if (kind == EpanField::websocket_inflate_failed ||
-               (kind == EpanField::websocket_reserved_bits && number != 0 &&
-                find_field(dissection, EpanField::websocket_compression_agreed) == nullptr)) {
-      delivery_.count_unread("compressed WebSocket frame", frame);
-      delivery_.loss(here);
+      check_tsn(here, direction, static_cast<std::uint32_t>(parse_number(field.value).value_or(0)));
+    } else if (kind == EpanField::websocket_reserved_bits && field.value != "0") {
+      is_compressed = true;
     }
   }
+  // A compressed message copies from earlier ones (RFC 7692 7.2.2), so after a gap it inflates to wrong text.
+  const bool is_readable =
+      !is_compressed || (find_field(dissection, EpanField::websocket_compression_agreed) != nullptr &&
+                         find_field(dissection, EpanField::websocket_inflate_failed) == nullptr &&
+                         !with_gaps_.contains(direction));
+  if (!is_readable) {
+    delivery_.count_unread("compressed WebSocket frame", frame);
+    delivery_.loss(here);
+  }
+  return is_readable;
 }
 
 EpanLosses::Datagram& EpanLosses::datagram(const std::string& id, const Loss& here) {
@@ -65,10 +85,8 @@ void EpanLosses::check_fragments(const Loss& here, const wireshark::Dissection& 
   }
 }
 
-void EpanLosses::check_tsn(const Loss& here, const wireshark::Dissection& dissection, std::uint32_t tsn) {
-  if (highest_tsns_.size() >= kMaxAssociations) highest_tsns_.clear();
-  const std::uint64_t direction =
-      net::endpoint_hash(dissection.source) * 3 + net::endpoint_hash(dissection.destination);
+void EpanLosses::check_tsn(const Loss& here, std::uint64_t direction, std::uint32_t tsn) {
+  if (highest_tsns_.size() >= kMaxFlows) highest_tsns_.clear();
   std::uint32_t& highest = highest_tsns_.try_emplace(direction, tsn).first->second;
   const auto step = static_cast<std::int32_t>(tsn - highest);
   if (step > 1)

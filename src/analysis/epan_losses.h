@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "analysis/delivery.h"
 #include "wireshark/module_interface.h"
@@ -15,11 +16,12 @@ class EpanLosses {
   explicit EpanLosses(Delivery& delivery) : delivery_(delivery) {}
 
   // Call it before delivering the messages in `dissection`. `is_sip`: the flow is known to carry SIP.
-  void check(std::uint64_t frame, const wireshark::Dissection& dissection, bool is_sip);
+  // False if the messages cannot be trusted.
+  bool check(std::uint64_t frame, const wireshark::Dissection& dissection, bool is_sip);
 
  private:
   static constexpr std::size_t kDatagramsRemembered = 256;
-  static constexpr std::size_t kMaxAssociations = 100'000;
+  static constexpr std::size_t kMaxFlows = 100'000;
 
   struct Datagram {
     std::string id;
@@ -29,11 +31,12 @@ class EpanLosses {
 
   void check_fragments(const Loss& here, const wireshark::Dissection& dissection);
   Datagram& datagram(const std::string& id, const Loss& here);
-  void check_tsn(const Loss& here, const wireshark::Dissection& dissection, std::uint32_t tsn);
+  void check_tsn(const Loss& here, std::uint64_t direction, std::uint32_t tsn);
 
   Delivery& delivery_;
   std::deque<Datagram> datagrams_;
   std::unordered_map<std::uint64_t, std::uint32_t> highest_tsns_;
+  std::unordered_set<std::uint64_t> with_gaps_;  // directions of TCP connections
 };
 
 }  // namespace imslint::analysis

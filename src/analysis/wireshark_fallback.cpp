@@ -157,7 +157,7 @@ class WiresharkFallback final : public Fallback {
   // `context` is the packet that epan was given, or just its frame and time.
   void take(const net::Packet& context, const Dissection& dissection, Nesting nesting) {
     cx_.keep(context.frame, dissection);
-    losses_.check(context.frame, dissection, nesting.is_sip);
+    if (!losses_.check(context.frame, dissection, nesting.is_sip)) return;
     // Protection ends at a further IP header.
     const bool is_protected = context.is_protected && std::ranges::none_of(dissection.fields, is_ip_field);
     for (const Payload& payload : dissection.payloads) {

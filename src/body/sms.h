@@ -14,7 +14,7 @@ struct SmsField {
 struct SmsPdu {
   std::vector<SmsField> fields;
   std::string error;        // why the PDU is malformed
-  std::string unavailable;  // why no decoder could look at it
+  std::string unavailable;  // why no decoder could look at it; TP-MTI is then the only field
 };
 
 }  // namespace imslint::body

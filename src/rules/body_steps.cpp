@@ -72,7 +72,7 @@ void Evaluation::push_sms(const Step& step, const Value& value) {
     return;
   }
   const body::SmsPdu& pdu = bodies_.sms(value.text);
-  if (!pdu.unavailable.empty()) {
+  if (!pdu.unavailable.empty() && (pdu.fields.empty() || pdu.fields.front().name != step.argument)) {
     obstacle_ = pdu.unavailable;
   } else if (step.op == Op::sms_error) {
     push_if_any(pdu.error);

@@ -87,14 +87,24 @@ std::string plain_value(const SmsElement& element) {
   }
 }
 
+// TP-MTI chooses the table, and the headers must not be held to the wrong one.
+body::SmsPdu undecoded(const body::SmsLayout& layout, const std::string& why) {
+  body::SmsPdu result{.unavailable = why};
+  const auto first_octet = std::ranges::find(layout.elements, "TP-MTI", &SmsElement::name);
+  if (first_octet != layout.elements.end()) {
+    result.fields.push_back({"TP-MTI", std::to_string(first_octet->value[0] & 3)});
+  }
+  return result;
+}
+
 }  // namespace
 
 body::SmsPdu decode_sms(std::string_view pdu) {
-  const LoadedModule& loaded = start_module();
-  if (loaded.module == nullptr) return {.unavailable = loaded.error};
-
   const Bytes bytes = as_bytes(pdu);
   const body::SmsLayout layout = body::lay_out_sms(bytes);
+  const LoadedModule& loaded = start_module();
+  if (loaded.module == nullptr) return undecoded(layout, loaded.error);
+
   const std::vector<Field> fields = loaded.module->dissect("gsm_a_rp", bytes, kSmsFilterNames);
   body::SmsPdu result{.error = layout.error};
   for (const SmsElement& element : layout.elements) {
