@@ -12,11 +12,18 @@ JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
       tracker_(
           options.settings->profile->security, notices_,
           [this](const ims::DialogRecord& dialog) { sink_.on_dialog(dialog); },
-          [](const ims::Ue&, const ims::Call&) {}),
+          [this](const ims::Ue&, const ims::Call& call) {
+            if (procedure_) procedure_->on_call_end(call);
+          }),
       sessions_({[this](const ims::RegistrationRecord& registration) { sink_.on_registration(registration); },
                  [this](const ims::CallRecord& call) { sink_.on_call(call); }},
                 notices_),
-      judge_(*options.settings, options.extract.secrets, notices_) {}
+      judge_(*options.settings, options.extract.secrets, notices_) {
+  if (!options.settings->steps) return;
+  procedure_.emplace(*options.settings, judge_,
+                     [this](const rules::ProcedureRecord& record) { sink_.on_procedure(record); });
+  filter_.pass_repeats();
+}
 
 void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
   filter_.add(envelope, std::move(message));
@@ -31,7 +38,8 @@ void JudgingStage::on_gm_message(ims::ObservedPtr message, const sip::Message* a
   const ims::Tracker::Placed placed = tracker_.observe(context, answer);
   advertised_.resize(tracker_.ues().size());
   judge_.start(context, advertised_[placed.ue.index()]);
-  const rules::Judgement& judgement = judge_.judge(judge_.choose_table());
+  const rules::Judgement& judgement =
+      procedure_ ? procedure_->judge(context, placed.ue, placed.call) : judge_.judge(judge_.choose_table());
 
   const ims::Observed& observed = *context.current;
   const sip::Message& sip = *observed.message;
@@ -45,6 +53,10 @@ void JudgingStage::on_gm_message(ims::ObservedPtr message, const sip::Message* a
 
 void JudgingStage::on_gm_loss(const Loss& loss) {
   tracker_.on_loss(loss);
+}
+
+void JudgingStage::on_repeat(const Envelope& envelope, const sip::Message& message) {
+  if (procedure_) procedure_->on_repeat(envelope, message);
 }
 
 void JudgingStage::finish(CaptureSummary& summary) {
@@ -61,6 +73,8 @@ void JudgingStage::finish(CaptureSummary& summary) {
   if (filter_.left_messages_unread())
     summary.incomplete.emplace_back("some SIP messages were not judged; the notices say which");
   if (!judged_ue_message_ && summary.error.empty()) explain_nothing_judged(summary);
+  if (procedure_ && !procedure_->shortfall().empty() && summary.error.empty())
+    summary.incomplete.push_back(procedure_->shortfall());
 }
 
 void JudgingStage::explain_nothing_judged(CaptureSummary& summary) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "analysis/capture_check.h"
@@ -8,6 +9,7 @@
 #include "ims/session_log.h"
 #include "ims/tracker.h"
 #include "rules/judge.h"
+#include "rules/procedure_judge.h"
 
 namespace imslint::analysis {
 
@@ -24,6 +26,7 @@ class JudgingStage final : public MessageSink, private ims::GmFilter::Listener {
  private:
   void on_gm_message(ims::ObservedPtr message, const sip::Message* answer) override;
   void on_gm_loss(const Loss& loss) override;
+  void on_repeat(const Envelope& envelope, const sip::Message& message) override;
   void explain_nothing_judged(CaptureSummary& summary) const;
 
   report::Sink& sink_;
@@ -32,6 +35,7 @@ class JudgingStage final : public MessageSink, private ims::GmFilter::Listener {
   ims::Tracker tracker_;
   ims::SessionLog sessions_;
   rules::Judge judge_;
+  std::optional<rules::ProcedureJudge> procedure_;
   std::vector<rules::Advertised> advertised_;  // per UE
   bool judged_ue_message_ = false;
 };

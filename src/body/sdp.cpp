@@ -165,4 +165,20 @@ std::vector<std::string_view> sdp_values(std::string_view section, std::string_v
   return values;
 }
 
+std::string_view sdp_direction(std::string_view sdp, std::string_view media) {
+  for (const std::string_view section : {media, sdp_session(sdp)}) {
+    for (const std::string_view key : {"a=inactive", "a=sendonly", "a=recvonly", "a=sendrecv"}) {
+      if (!sdp_values(section, key).empty()) return key.substr(2);
+    }
+  }
+  return "sendrecv";
+}
+
+std::string_view sdp_mirrored(std::string_view direction) {
+  if (iequals(direction, "send")) return "recv";
+  if (iequals(direction, "recv")) return "send";
+  if (iequals(direction, "sendonly")) return "recvonly";
+  return iequals(direction, "recvonly") ? "sendonly" : direction;
+}
+
 }  // namespace imslint::body

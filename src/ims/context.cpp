@@ -29,6 +29,10 @@ constexpr Term kSources[] = {
     {"reginfo", "the NOTIFY for the reg event"},
     {"sms", "the short message that this one reports on"},
     {"sms-ack", "the network's acknowledgement of the short message"},
+    // Known only in the steps of a procedure.
+    {"own-sdp", "the sender's previous SDP in the call of a procedure"},
+    {"peer-sdp", "the recipient's last SDP in the call of a procedure"},
+    {"earlier-step", "the message of the step that this step refers to"},
 };
 static_assert(std::size(kSources) == static_cast<std::size_t>(Source::count));
 

@@ -35,6 +35,9 @@ enum class Source : std::uint8_t {
   reginfo,
   sms,
   sms_ack,
+  own_sdp,
+  peer_sdp,
+  earlier_step,
   count
 };
 

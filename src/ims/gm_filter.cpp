@@ -27,7 +27,10 @@ GmFilter::GmFilter(const std::vector<Address>& ues, Listener& listener, Notices&
 void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
   if (copies_.is_repeat(envelope, *message)) {
     ++counts_.folded;
-    return;
+    if (!passes_repeats_) return;
+    waiting_bytes_ += message->text().size();
+    waiting_.push_back({envelope, std::move(message), nullptr, true});
+    return release(false);
   }
   if (message->over_limit()) {
     note_unread("header-limit", envelope.frame,
@@ -69,6 +72,11 @@ void GmFilter::release(bool at_end) {
     if (!next.message) {
       listener_.on_gm_loss(
           {next.envelope.frame, next.envelope.source.address, next.envelope.destination.address});
+      continue;
+    }
+    if (next.is_repeat) {
+      waiting_bytes_ -= next.message->text().size();
+      listener_.on_repeat(next.envelope, *next.message);
       continue;
     }
     const bool must_go = at_end || waiting_.size() > kMaxWaiting || waiting_bytes_ > kMaxWaitingBytes;

@@ -23,6 +23,8 @@ class GmFilter {
     // `answer` is the final response to a REGISTER that waited for it, or null.
     virtual void on_gm_message(ObservedPtr message, const sip::Message* answer) = 0;
     virtual void on_gm_loss(const Loss& loss) = 0;
+    // A copy or retransmission, on any leg. Called only after pass_repeats().
+    virtual void on_repeat(const Envelope& /*envelope*/, const sip::Message& /*message*/) {}
   };
 
   GmFilter(const std::vector<Address>& ues, Listener& listener, Notices& notices);
@@ -30,6 +32,7 @@ class GmFilter {
   void add(const Envelope& envelope, sip::MessagePtr message);
   void add(const Loss& loss);
   void finish();
+  void pass_repeats() { passes_repeats_ = true; }
 
   const SipCounts& counts() const { return counts_; }
   // Messages that may have been a UE's and were left unjudged.
@@ -40,6 +43,7 @@ class GmFilter {
     Envelope envelope;
     sip::MessagePtr message;  // null for a loss
     sip::MessagePtr answer;
+    bool is_repeat = false;
   };
 
   void release(bool at_end);
@@ -55,6 +59,7 @@ class GmFilter {
   Micros now_ = 0;
   SipCounts counts_;
   bool left_unread_ = false;
+  bool passes_repeats_ = false;
 };
 
 }  // namespace imslint::ims

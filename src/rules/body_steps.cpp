@@ -20,9 +20,11 @@ void Evaluation::apply_to_body(const Step& step, const Value& value) {
     case Op::session:
       return push(body::sdp_session(value.text), Kind::exact);
     case Op::media:
+    case Op::direction:
       for (const std::string_view media : body::sdp_media(value.text)) {
         std::string_view description = media.substr(2);
-        if (step.argument.empty() || iequals(take_word(description), step.argument)) push(media, Kind::exact);
+        if (!step.argument.empty() && !iequals(take_word(description), step.argument)) continue;
+        push(step.op == Op::media ? media : body::sdp_direction(value.text, media), Kind::exact);
       }
       return;
     case Op::line:

@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "rules/procedure_text.h"
 #include "rules/row_text.h"
 #include "rules/rule_files.h"
 #include "rules/rule_set.h"
@@ -25,12 +26,16 @@ struct ByClause {
   }
 };
 
+Settings load_catalogue(const std::string& edition, const CatalogueRequest& request) {
+  return load_settings({.edition = edition, .rule_folders = request.folders, .all_procedures = true});
+}
+
 // The newest first.
 std::vector<Settings> editions_asked_for(const CatalogueRequest& request) {
   const std::vector<std::string> names = request.edition.empty() ? editions() : std::vector{request.edition};
   std::vector<Settings> all;
   for (auto name = names.rbegin(); name != names.rend(); ++name)
-    all.push_back(load_settings({*name, request.folders}));
+    all.push_back(load_catalogue(*name, request));
   return all;
 }
 
@@ -111,8 +116,10 @@ std::string list_tables(const CatalogueRequest& request) {
     std::size_t rules = 0;
   };
   std::map<std::string, Listed, ByClause> tables;
-  for (const Settings& settings : editions_asked_for(request)) {
+  const std::vector<Settings> all = editions_asked_for(request);
+  for (const Settings& settings : all) {
     for (const Table& table : settings.rules->tables()) {
+      if (belongs_to_procedure(table, *settings.rules)) continue;
       const auto judged = std::count_if(table.rules.begin(), table.rules.end(),
                                         [](const Rule& rule) { return rule.row->check != Check::none; });
       Listed& listed =
@@ -124,12 +131,16 @@ std::string list_tables(const CatalogueRequest& request) {
   std::string text = fmt::format("{:<12}{:<18}{:>5}  {}\n", "table", "editions", "rules", "title");
   for (const auto& [id, listed] : tables)
     text += fmt::format("{:<11} {:<18}{:>5}  {}\n", id, listed.editions, listed.rules, listed.title);
-  return text + "\nAn edition that is not named for a table uses the one before it.\n";
+  return text + "\nAn edition that is not named for a table uses the one before it.\n\n" +
+         list_procedures(*all.front().rules);
 }
 
 std::string show_table(const CatalogueRequest& request, std::string_view id) {
   const std::vector<Settings> all = editions_asked_for(request);
   for (const Settings& settings : all) {
+    for (const Procedure& procedure : settings.rules->procedures()) {
+      if (iequals(procedure.table->id, id)) return procedure_text(procedure);
+    }
     for (const Table& table : settings.rules->tables()) {
       if (iequals(table.id, id)) return table_text(table);
     }
@@ -151,7 +162,7 @@ std::string explain_rule(const CatalogueRequest& request, std::string_view id) {
 }
 
 std::string list_names(const CatalogueRequest& request) {
-  const Settings settings = load_settings({request.edition, request.folders});
+  const Settings settings = load_catalogue(request.edition, request);
   const Vocabulary& vocabulary = settings.rules->vocabulary();
   std::string text = "Sources\n";
   const auto add = [&](std::string_view name, std::string_view meaning) {
@@ -171,10 +182,12 @@ std::string list_names(const CatalogueRequest& request) {
 }
 
 std::string rules_as_json(const CatalogueRequest& request, std::string_view table_id) {
-  const Settings settings = load_settings({request.edition, request.folders});
+  const Settings settings = load_catalogue(request.edition, request);
   std::map<std::string, nlohmann::json, ByClause> tables;
   for (const Table& table : settings.rules->tables()) {
-    if (!table_id.empty() && !iequals(table.id, table_id)) continue;
+    if (!table_id.empty() && !iequals(table.id, table_id) &&
+        !istarts_with(table.id, std::string(table_id) + "/"))
+      continue;
     nlohmann::json& json =
         tables[table.id] = {{"id", table.id}, {"title", table.title}, {"edition", table.edition}};
     json["rules"] = nlohmann::json::array();
@@ -194,6 +207,17 @@ std::string rules_as_json(const CatalogueRequest& request, std::string_view tabl
   if (tables.empty()) throw unknown("table", table_id, settings.table_ids);
   nlohmann::json json = {{"schema", 1}, {"edition", settings.edition}};
   for (auto& [id, table] : tables) json["tables"].push_back(std::move(table));
+  for (const Procedure& procedure : settings.rules->procedures()) {
+    if (!tables.contains(procedure.table->id)) continue;
+    nlohmann::json steps = nlohmann::json::array();
+    for (const ProcedureStep& step : procedure.steps) {
+      steps.push_back({{"step", step.id},
+                       {"name", step.name},
+                       {"sender", step.sender == Sender::ue ? "ue" : "network"},
+                       {"table", step.table->id}});
+    }
+    json["procedures"].push_back({{"id", procedure.table->id}, {"steps", std::move(steps)}});
+  }
   return json.dump(1) + "\n";
 }
 

@@ -112,7 +112,7 @@ void Judge::choose_conditions(const Table& table, bool list) {
 
 void Judge::judge_rule(const Rule& rule) {
   const Row& row = *rule.row;
-  if (row.check == Check::none || row.check == Check::well_formed || (rule.lab_only && !settings_.lab_mode))
+  if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode))
     return;
   if (rule.release > settings_.profile->release.value_or(rule.release)) return;
   const sip::Message& message = evaluation_.context().message();

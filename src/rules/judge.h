@@ -24,6 +24,7 @@ class Judge {
 
   // Turns to a message, and learns what it advertises.
   void start(const ims::Context& context, Advertised& advertised);
+  bool holds(const Condition& condition) { return evaluation_.holds(condition); }
   // The table that covers it, or null.
   const Table* choose_table();
   // Judges it against `table` and the tables that cover all messages, and marks its faults. The result is

@@ -33,6 +33,8 @@ constexpr CheckName kCheckNames[] = {
     {"holds", Check::holds, true},
     {"digest", Check::digest},
     {"well-formed", Check::well_formed},
+    {"no-step-missing", Check::no_step_missing},
+    {"nothing-unexpected", Check::nothing_unexpected},
 };
 
 template <class Entries>

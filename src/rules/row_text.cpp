@@ -6,7 +6,7 @@ namespace imslint::rules {
 
 std::string demand_of(const Row& row) {
   if (row.check == Check::none) return "not judged";
-  if (row.check == Check::well_formed) return row.check_name;
+  if (row.check >= Check::well_formed) return row.check_name;
   std::string text = row.each ? fmt::format("for each {}: ", row.each->text) : "";
   if (row.check == Check::holds) return text + row.values.front();
   text += fmt::format("{}{} {}", row.select.text, row.optional ? ", if any," : "", row.check_name);

@@ -68,12 +68,19 @@ std::vector<std::string> editions() {
   return names;
 }
 
-std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<std::string>& folders) {
+std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<std::string>& folders,
+                                 bool with_procedures) {
   const std::uint64_t newest = release_of(edition + "/");
   std::vector<RuleFile> files;
   std::vector<std::string> paths;
   for (const EmbeddedFile& file : shipped_rule_files()) paths.push_back("rules/" + std::string(file.name));
-  for (const std::size_t i : in_force(paths, newest)) {
+  std::vector<std::size_t> shipped = in_force(paths, newest);
+  // Procedures build on the other files, so they come last.
+  const auto procedures = std::stable_partition(shipped.begin(), shipped.end(), [&](std::size_t i) {
+    return paths[i].find("/procedures/") == std::string::npos;
+  });
+  if (!with_procedures) shipped.erase(procedures, shipped.end());
+  for (const std::size_t i : shipped) {
     files.push_back(
         {paths[i], std::string(shipped_rule_files()[i].text), edition_name(release_of(paths[i])), true});
   }

@@ -25,7 +25,8 @@ struct RuleFile {
 std::vector<std::string> editions();
 
 // The files that make up `edition`, the user's last. Of the shipped files with one name only the newest
-// edition's is listed. Throws InputError.
-std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<std::string>& folders);
+// edition's is listed, and those below a folder "procedures" only if asked for. Throws InputError.
+std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<std::string>& folders,
+                                 bool with_procedures);
 
 }  // namespace imslint::rules

@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "rules/located.h"
+#include "rules/procedure_loader.h"
 #include "rules/rule_files.h"
 #include "rules/table_loader.h"
 #include "rules/vocabulary_loader.h"
@@ -98,7 +99,7 @@ JsonObject parse_rule_file(RuleFile& file) {
           [&] {
             json.check_schema();
             json.allow_only({"schema", "table", "title", "spec", "covers", "extends", "drop", "conditions",
-                             "rows", "groups", "facts", "capabilities", "parameters"});
+                             "rows", "groups", "facts", "capabilities", "parameters", "calls", "steps"});
             if (json.has("rows")) json.required_text("table");
           });
   return json;
@@ -106,14 +107,20 @@ JsonObject parse_rule_file(RuleFile& file) {
 
 }  // namespace
 
-RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& folders)
+RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& folders, bool with_procedures)
     : by_status_(kStatusCodes) {
-  std::vector<RuleFile> files = rule_files(edition, folders);
+  // A user's files may build on the shipped procedures.
+  std::vector<RuleFile> files = rule_files(edition, folders, with_procedures || !folders.empty());
   std::vector<JsonObject> contents;
   contents.reserve(files.size());
   for (RuleFile& file : files) contents.push_back(parse_rule_file(file));
   vocabulary_ = load_vocabulary(contents);
   tables_ = TableCompiler(files, contents, vocabulary_).compile_all();
+  for (const JsonObject& json : contents) {
+    if (!json.has("steps")) continue;
+    std::erase_if(procedures_, [&](const Procedure& older) { return older.table->id == json.text("table"); });
+    procedures_.push_back(load_procedure(json, tables_, vocabulary_));
+  }
 
   for (const Table& table : tables_) {
     if (table.covers_all) general_.push_back(&table);

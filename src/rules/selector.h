@@ -49,6 +49,7 @@ enum class Op : std::uint8_t {
   length,
   byte,
   field,
+  mirrored,
   // On each body or part.
   part,
   type,
@@ -58,6 +59,7 @@ enum class Op : std::uint8_t {
   session,
   media,
   line,
+  direction,
   sdp_error,
   xml,
   xml_error,

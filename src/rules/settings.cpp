@@ -11,6 +11,18 @@
 #include "rules/rule_set.h"
 
 namespace imslint::rules {
+namespace {
+
+const Procedure& procedure_named(std::string_view id, const RuleSet& rules) {
+  std::string known;
+  for (const Procedure& procedure : rules.procedures()) {
+    if (iequals(procedure.table->id, id)) return procedure;
+    known += (known.empty() ? "" : ", ") + procedure.table->id;
+  }
+  throw InputError(fmt::format("unknown procedure \"{}\"; the procedures are {}", id, known));
+}
+
+}  // namespace
 
 Settings load_settings(const SettingsRequest& request) {
   const std::vector<std::string> known = editions();
@@ -20,9 +32,13 @@ Settings load_settings(const SettingsRequest& request) {
     throw InputError(fmt::format("unknown edition \"{}\"{}", settings.edition,
                                  suggest_nearest(settings.edition, {known.begin(), known.end()})));
   }
-  if (!request.procedure.empty())
-    throw InputError(fmt::format("unknown procedure \"{}\"", request.procedure));
-  settings.rules = std::make_shared<const RuleSet>(settings.edition, request.rule_folders);
+
+  settings.rules = std::make_shared<const RuleSet>(settings.edition, request.rule_folders,
+                                                   request.all_procedures || !request.procedure.empty());
+  if (!request.procedure.empty()) {
+    settings.steps = &procedure_named(request.procedure, *settings.rules);
+    settings.procedure = settings.steps->table->id;
+  }
   settings.profile =
       std::make_shared<const Profile>(load_profile(request.profile_file, settings.rules->vocabulary()));
   settings.lab_mode = request.lab_mode;

@@ -8,6 +8,7 @@
 namespace imslint::rules {
 
 class RuleSet;
+struct Procedure;
 struct Profile;
 
 struct SettingsRequest {
@@ -17,6 +18,7 @@ struct SettingsRequest {
   std::string procedure;
   bool lab_mode = false;
   bool list_passed = false;
+  bool all_procedures = false;  // load them although none is to be run
 };
 
 // All that decides a verdict apart from the capture and its keys. Immutable, so threads may share it.
@@ -25,6 +27,7 @@ struct Settings {
   std::shared_ptr<const Profile> profile;
   std::string edition;
   std::string procedure;
+  const Procedure* steps = nullptr;  // of that procedure
   bool lab_mode = false;
   bool list_passed = false;
   std::vector<std::string_view> table_ids;

@@ -31,7 +31,9 @@ enum class Check : std::uint8_t {
   next,
   holds,
   digest,
-  well_formed,
+  well_formed,  // this and the following are judged by the engine, not row by row
+  no_step_missing,
+  nothing_unexpected,
 };
 
 // What a row demands. Tables that share a row share this.

@@ -1,5 +1,6 @@
 // The selector steps that take a header value or a URI apart.
 #include "base/text.h"
+#include "body/sdp.h"
 #include "rules/evaluation.h"
 #include "sip/element.h"
 #include "sip/params.h"
@@ -72,7 +73,8 @@ void Evaluation::apply_to_value(const Step& step, const Value& value) {
     case Op::host:
       return push_if_any(place_of(value).host, Kind::host);
     case Op::ip:
-      if (!sip::is_host_name(text)) push(text, Kind::host);
+      // SDP writes an IPv6 address without brackets.
+      if (!sip::is_host_name(text) || text.find(':') != std::string_view::npos) push(text, Kind::host);
       return;
     case Op::port:
       return push_if_any(place_of(value).port, Kind::number);
@@ -110,6 +112,8 @@ void Evaluation::apply_to_value(const Step& step, const Value& value) {
         if (iequals(trim(take_until(line, ':')), step.argument)) push(trim(line));
       }
       return;
+    case Op::mirrored:
+      return push(body::sdp_mirrored(text));
     default:
       return apply_to_body(step, value);
   }
