@@ -97,7 +97,7 @@ UE_FAULTS = {
         "invite: in Supported replace 100rel, =>"],
     "Security-Client": [
         "register2: drop Security-Client",
-        "register2: replace-all prot=esp => prot=ah",
+        "register2: in Security-Client replace-all prot=esp => prot=ah",
         "register2: replace hmac-sha-1-96 => hmac-md5-96"],
     "Security-Verify": [
         "register: add Security-Verify: ${security_server}",
