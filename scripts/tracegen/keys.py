@@ -69,6 +69,12 @@ KEY_FORMS: dict[str, Callable[[Handset], Iterator[str]]] = {
     "esp_sa": esp_sa, "xfrm": xfrm, "tcpdump": tcpdump, "ck_ik": ck_ik, "k_opc": k_opc, "k_op": k_op}
 
 
+def password(handset: Handset) -> Iterator[str]:
+    yield f"password={handset.variables['password']}"
+
+
 def key_file(handsets: Sequence[Handset], form: str = "esp_sa") -> str:
-    entries = dict.fromkeys(entry for handset in handsets for entry in KEY_FORMS[form](handset))
+    """`form` is one of KEY_FORMS, which all decrypt ESP, or "password", for SIP Digest."""
+    write = password if form == "password" else KEY_FORMS[form]
+    entries = dict.fromkeys(entry for handset in handsets for entry in write(handset))
     return "".join(f"{entry}\n" for entry in entries)

@@ -91,8 +91,9 @@ void Call::describe_prack(Context& context, Dialog& dialog) {
     reliable->acknowledged = true;
     return;
   }
-  // The response is not in the capture, and neither is its Contact or RSeq.
-  context[Source::target].unsure = true;
+  // The response is not in the capture, and neither is its Contact, Record-Route or RSeq.
+  context[Source::target].unsure = context[Source::route].unsure = true;
+  if (invite->creates_dialog && context.current->from_ue()) dialog.doubt_route();
   dialog.doubt_contact(peer_of(context.current->sender()));
   std::erase_if(invite->reliables, [&](const auto& stale) { return stale.dialog == &dialog; });
 }

@@ -169,7 +169,10 @@ void Ue::describe_proxy_authentication(Context& context) {
   const bool used = proxy_nonce_user_ && credential(*proxy_nonce_user_->message, "nonce") == nonce;
   context[Source::nonce_user] = {used ? proxy_nonce_user_ : nullptr,
                                  losses.since(proxy_nonce_user_, Sender::ue)};
-  context.set(Fact::fresh_nonce, !used && proxy_challenge_);
+  // After one wrong nonce, the right one is not new.
+  const bool is_first_use =
+      proxy_challenge_ && (!proxy_nonce_user_ || proxy_nonce_user_->id < proxy_challenge_->id);
+  context.set(Fact::fresh_nonce, !used && is_first_use);
   proxy_nonce_user_ = context.current;
 }
 

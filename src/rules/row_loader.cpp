@@ -78,7 +78,7 @@ void load_operands(const JsonObject& json, const Vocabulary& vocabulary, Row& ro
   }
   if (!json.has("as")) return;
   row.as = comparison_named(json.text("as"));
-  if (!row.as) throw InputError("\"as\" must be token, exact, number, hex, uri, identity or host");
+  if (!row.as) throw InputError("\"as\" must be token, exact, number, hex, uri, route, identity or host");
 }
 
 }  // namespace

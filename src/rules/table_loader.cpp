@@ -28,6 +28,13 @@ void narrow(Rule& rule, const JsonObject& json, const Condition& when) {
   rule.when = {Condition::Type::all, 0, {when, std::move(rule.when)}};
 }
 
+// The reading is one table's, so the rule gets its own copy of the shared row.
+void add_erratum(Rule& rule, const std::string& reading) {
+  auto row = std::make_shared<Row>(*rule.row);
+  row->erratum += (row->erratum.empty() ? "" : " ") + reading;
+  rule.row = std::move(row);
+}
+
 // "Via" names all rows of the header, and "Via/sent-by" also "Via/sent-by.port".
 bool is_named_by(const Rule& rule, std::string_view name) {
   const std::string_view id = rule.row->id;
@@ -142,8 +149,11 @@ void TableLoader::add_rules(const JsonObject& json, const std::vector<Definition
     narrow(rules.emplace_back(Rule{{}, load_row(json, vocabulary_)}), json, when);
     return;
   }
-  json.allow_only({"use", "when", "lab", "rel"});
-  for (const Rule& shared : group(json.text("use"))) narrow(rules.emplace_back(shared), json, when);
+  json.allow_only({"use", "when", "lab", "rel", "erratum"});
+  for (const Rule& shared : group(json.text("use"))) {
+    narrow(rules.emplace_back(shared), json, when);
+    if (json.has("erratum")) add_erratum(rules.back(), json.text("erratum"));
+  }
 }
 
 const std::vector<Rule>& TableLoader::group(const std::string& name) {

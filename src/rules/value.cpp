@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "sip/element.h"
+#include "sip/params.h"
 #include "sip/uri.h"
 
 namespace imslint::rules {
@@ -13,6 +14,16 @@ bool same_digits(std::string_view a, std::string_view b) {
     return digits;
   };
   return iequals(significant(a), significant(b));
+}
+
+// URIs are equivalent though one lacks a parameter, but a copied route must keep them all (RFC 3261 12.1).
+bool keeps_parameters(std::string_view copy, std::string_view original) {
+  const std::string_view kept = sip::split_uri(copy).value_or(sip::Uri{}).params;
+  std::string_view wanted = sip::split_uri(original).value_or(sip::Uri{}).params;
+  while (const auto param = sip::take_param(wanted)) {
+    if (!sip::find_param(kept, param->name)) return false;
+  }
+  return true;
 }
 
 bool same_element(const Value& observed, std::string_view expected) {
@@ -37,7 +48,7 @@ bool same_element(const Value& observed, std::string_view expected) {
 std::optional<Kind> comparison_named(std::string_view name) {
   constexpr std::pair<std::string_view, Kind> kNames[] = {
       {"token", Kind::token}, {"exact", Kind::exact},       {"number", Kind::number}, {"hex", Kind::hex},
-      {"uri", Kind::uri},     {"identity", Kind::identity}, {"host", Kind::host}};
+      {"uri", Kind::uri},     {"identity", Kind::identity}, {"host", Kind::host},     {"route", Kind::route}};
   for (const auto& [known, kind] : kNames) {
     if (known == name) return kind;
   }
@@ -54,6 +65,8 @@ bool same_value(const Value& observed, std::string_view expected, std::optional<
       return same_digits(observed.text, expected);
     case Kind::uri:
       return sip::same_uri(observed.text, expected);
+    case Kind::route:
+      return sip::same_uri(observed.text, expected) && keeps_parameters(observed.text, expected);
     case Kind::identity:
       return sip::same_identity(observed.text, expected);
     case Kind::host:

@@ -19,6 +19,7 @@ enum class Kind : std::uint8_t {
   number,
   hex,
   uri,
+  route,
   identity,
   host,
   sent_by,
