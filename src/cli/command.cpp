@@ -41,7 +41,7 @@ Usage usage_of(const CLI::App& app) {
     for (const std::string& name : option->get_snames()) argument.names.push_back("-" + name);
     for (const std::string& name : option->get_lnames()) argument.names.push_back("--" + name);
     if (argument.names.empty())
-      argument.value = option->get_name(true) + (option->get_expected_max() > 1 ? "..." : "");
+      argument.value = option->get_name(true) + (option->get_allow_extra_args() ? "..." : "");
     usage.arguments.push_back(std::move(argument));
   }
   for (const CLI::App* command : app.get_subcommands({})) usage.commands.push_back(usage_of(*command));
@@ -108,15 +108,10 @@ Option Command::option(const std::string& names, const std::string& value_name, 
 
 Option Command::option(const std::string& names, const std::string& value_name,
                        std::vector<std::string>& values, const std::string& help) {
-  // CLI11's own conversion would split a file named "[a,b]".
-  const auto store = [&values](const CLI::results_t& results) {
-    values = results;
-    return true;
-  };
-  CLI::Option* option = app_->add_option(names, store, help)->type_name(value_name);
-  option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-  if (!names.starts_with('-')) option->expected(1, -1)->allow_extra_args();
-  return Option(option);
+  // Or "--keys a b.pcap" would take the capture for a key file.
+  const bool is_positional = !names.starts_with('-');
+  return Option(
+      app_->add_option(names, values, help)->type_name(value_name)->allow_extra_args(is_positional));
 }
 
 void Command::flag(const std::string& names, bool& value, const std::string& help) {

@@ -50,6 +50,8 @@ void DeliveryOptions::define(Command& command) {
   command.option("--csv", "", csv, "Write CSV of this list (default for --format csv: findings)")
       .one_of({"findings", "calls", "registrations"});
   command.flag("--brief", brief, "In text, list only the messages with a failure or warning");
+  command.flag("--show-inconclusive", show_inconclusive,
+               "In text, list inconclusive findings under their messages");
   command.option("--fail-on", "", fail_on, "The mildest finding that gives exit 1 (default: fail)")
       .one_of({"fail", "warn", "inconclusive", "never"});
   command.option("--waivers", "FILE", waivers, "Known findings, which are marked and do not fail the run");
@@ -98,7 +100,7 @@ void Delivery::write(const report::Report& report, const report::Tally& tally) {
   if (format_ == "json") {
     report::write_json(report, tally, out_);
   } else if (format_ == "text") {
-    const bool all_findings = threshold == report::Verdict::inconclusive;
+    const bool all_findings = options_.show_inconclusive || threshold == report::Verdict::inconclusive;
     report::write_text(report, tally, {wants_colour(out_), options_.brief, all_findings}, out_);
   } else if (format_ == "html") {
     report::write_html(report, tally, out_);

@@ -20,6 +20,7 @@ struct DeliveryOptions {
   std::vector<std::string> required_tables;
   bool redact = false;
   bool brief = false;
+  bool show_inconclusive = false;
 
   void define(Command& command);
 };

@@ -11,6 +11,8 @@ namespace {
 constexpr std::string_view kMask = "[masked]";
 constexpr std::size_t kAkaKeyDigits = 32;
 constexpr std::size_t kSrtpKeyCharacters = 40;  // the shortest key with its salt
+// A search that may find nothing stops here, which keeps the work linear.
+constexpr std::size_t kKeySearchReach = 512;
 constexpr std::size_t kCryptoSuiteReach = 64;
 constexpr std::size_t kShortestKeyPiece = 8;
 // Beyond this many keys in a message, every long word is taken for one, which keeps the work linear.
@@ -66,7 +68,7 @@ std::string_view aka_key(std::string_view rest, bool starts_word) {
   }
   // "track=1" and "RAck: 1" hold none; a whole key is one whatever stands before it.
   if (!starts_word && !assigned) return {};
-  const std::string_view key = take_key(rest, is_hex, kAkaKeyDigits);
+  const std::string_view key = take_key(rest.substr(0, kKeySearchReach), is_hex, kAkaKeyDigits);
   const auto digits = static_cast<std::size_t>(std::ranges::count_if(key, is_hex));
   return (starts_word && assigned && digits > 0) || digits >= kAkaKeyDigits ? key : std::string_view();
 }
@@ -111,7 +113,7 @@ std::string_view unnamed_srtp_key(std::string_view rest) {
 std::string_view mikey_body(std::string_view before, std::string_view rest) {
   const std::string_view name = trim(before.substr(before.size() - std::min<std::size_t>(before.size(), 28)));
   if (!icontains(name, "type") && !icontains(name, "\nc:")) return {};
-  const std::string_view headers = rest.substr(0, 4096);
+  const std::string_view headers = rest.substr(0, kKeySearchReach);
   const std::size_t blank = std::min(headers.find("\n\r\n"), headers.find("\n\n"));
   if (blank == rest.npos) return {};
   rest.remove_prefix(blank);

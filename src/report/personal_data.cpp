@@ -130,7 +130,7 @@ class PersonalScanner {
     } else if (rest.starts_with(':') && starts_line) {
       header(name, rest.substr(1));
     } else if (rest.starts_with('=')) {
-      parameter(name, trim(rest.substr(1)), starts_line);
+      parameter(name, trim(rest.substr(1, kLongestPersonalValue)), starts_line);
     } else if (start < access_info_end_ && name.size() >= 7 &&
                std::ranges::all_of(name, [](char c) { return hex_value(c) >= 0; })) {
       add(name, PersonalKind::place);

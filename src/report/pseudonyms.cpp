@@ -133,11 +133,11 @@ std::string Pseudonyms::word_for(PersonalData::Kind kind, std::string_view word)
   return fmt::format("{}{}", name, ordinal(name, word));
 }
 
-// The length and the separators stay, as rules judge them.
+// The length and the separators stay, as rules judge them. The leading zeros show that it is not real.
 std::string Pseudonyms::number_for(std::string_view number) {
   const std::string digits = digits_in(number);
   std::string fake = std::to_string(ordinal("number", digits));
-  fake.insert(0, digits.size() - std::min(digits.size(), fake.size() + 3), '0').insert(0, "999");
+  fake.insert(0, std::max(digits.size(), fake.size() + 2) - fake.size(), '0');
   std::string out;
   std::size_t used = 0;
   for (const char c : number) out += is_digit(c) ? fake[used++] : c;

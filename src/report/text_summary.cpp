@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "report/labels.h"
 #include "report/printable.h"
@@ -23,7 +24,7 @@ std::string seconds_text(const Delay& delay) {
 TextPage::Cell rate_cell(Rate rate) {
   if (rate.whole == 0) return "-";
   const double percent = 100.0 * static_cast<double>(rate.part) / static_cast<double>(rate.whole);
-  return fmt::format("{:.0f}% ({}/{})", percent, rate.part, rate.whole);
+  return fmt::format("{:.{}f}% ({}/{})", percent, rate.whole > 100 ? 1 : 0, rate.part, rate.whole);
 }
 
 TextPage::Cell count_cell(std::uint64_t count, Ink ink) {
@@ -96,30 +97,42 @@ void write_campaign(const Tally& tally, TextPage& page) {
       .end_line();
 }
 
-// Inconclusive findings repeat on message after message, so each rule is told once, here.
+// One missing message leaves many rows open on many messages, so each cause is told once, here.
 void write_open_questions(const Report& report, const Tally& tally, TextPage& page) {
   if (tally.total.findings.inconclusive == 0) return;
   struct Question {
-    std::string why;
-    std::vector<std::uint64_t> frames;
+    std::set<std::string, std::less<>> rules;
+    std::vector<std::uint64_t> frames;  // one more than is listed, if there are more
     std::uint64_t count = 0;
   };
-  std::map<std::string, Question, std::less<>> questions;
+  std::map<std::string, Question> questions;
+  std::uint64_t unlisted = 0;
   report.each<FindingEntry>([&](const FindingEntry& finding) {
     if (finding.verdict != Verdict::inconclusive || finding.waived) return;
-    Question& question = questions[std::string(finding.rule)];
-    if (question.count++ == 0)
-      question.why = finding.expected.empty() ? finding.description : finding.expected;
-    if (question.frames.size() < kFramesPerOpenQuestion) question.frames.push_back(finding.frame);
+    const std::string why = shorten(finding.expected.empty() ? finding.description : finding.expected, 300);
+    if (questions.size() == kMaxSummaryRows && !questions.contains(why)) {
+      ++unlisted;
+      return;
+    }
+    Question& question = questions[why];
+    ++question.count;
+    question.rules.emplace(finding.rule);
+    if (question.frames.size() <= kFramesPerOpenQuestion &&
+        std::ranges::count(question.frames, finding.frame) == 0)
+      question.frames.push_back(finding.frame);
   });
   page.heading("Inconclusive: the evidence is not in the capture");
-  for (const auto& [rule, question] : questions) {
-    const bool lists_all = tally.files.size() == 1 && question.count == question.frames.size();
-    page.tab(2).put({rule, Ink::blue}).put("  ");
-    page.put({lists_all ? frame_list(question.frames) : counted(question.count, "finding"), Ink::dim})
-        .end_line();
-    page.tab(6).wrap(shorten(question.why, 300)).end_line();
+  for (const auto& [why, question] : questions) {
+    std::string where = counted(question.count, "finding");
+    if (tally.files.size() == 1 && question.frames.size() <= kFramesPerOpenQuestion)
+      where += " in " + frame_list(question.frames);
+    where += question.rules.size() == 1 ? " (" + *question.rules.begin() + ")"
+                                        : " (" + counted(question.rules.size(), "rule") + ")";
+    page.tab(2).wrap({why, Ink::blue}).end_line();
+    page.tab(6).wrap({where, Ink::dim}).end_line();
   }
+  if (unlisted > 0) page.tab(2).put(counted(unlisted, "more finding")).end_line();
+  page.tab(2).put({"--show-inconclusive lists each under its message", Ink::dim}).end_line();
 }
 
 void write_rule_counts(const Tally& tally, TextPage& page) {

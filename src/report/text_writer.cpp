@@ -146,6 +146,7 @@ class Listing {
   void details(const FindingEntry& finding) {
     const std::string_view verdict = rules::verdict_name(finding.verdict);
     page_.tab(kDetailColumn).put({verdict, ink_of(verdict)}).tab(0).put({finding.rule, Ink::bold});
+    if (finding.rule.find(finding.header) == std::string_view::npos) page_.put(" in ").put(finding.header);
     if (!finding.reference.empty()) page_.put({fmt::format("  {}", finding.reference), Ink::dim});
     page_.end_line();
     if (!finding.description.empty()) page_.tab(kDetailColumn + 2).wrap(finding.description).end_line();

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 
 import pytest
 
@@ -82,9 +83,10 @@ def test_calls_have_outcomes_and_delays(drive):
 
 def test_the_campaign_is_summed_up_by_model_and_cell(drive, whole):
     campaign = whole.report["campaign"]
-    figures = ("name", "registrations", "calls", "call_setup_success_rate", "answer_rate", "drop_rate", "fail")
+    figures = "name registrations calls call_setup_success_rate answer_rate drop_rate fail".split()
     assert [tuple(model[name] for name in figures) for model in campaign["models"]] == [
-        ("Example-Handset/1.0", 2, 3, 1, 1, 0, whole.report["summary"]["fail"]), ("Other/2", 2, 2, 1, 0.5, 1, 0)]
+        ("Example-Handset/1.0", 2, 3, 1, 1, 0, whole.report["summary"]["fail"]),
+        ("Other/2", 2, 2, 1, 0.5, 1, 0)]
     assert {cell["name"]: cell["calls"] for cell in campaign["cells"] if cell["calls"]} == {
         "0010100010000101": 3, "00101000002a": 2}
     assert round(campaign["total"]["median_registration_delay_ms"]) == 60
@@ -95,7 +97,7 @@ def test_the_campaign_is_summed_up_by_model_and_cell(drive, whole):
 @pytest.fixture(scope="module")
 def gate(drive):
     """Writes the reports of two shares of the files, and returns the options that they were made with."""
-    options = ("--message-text", "all", "--show-passed", "--waivers", "waivers.json", "--procedure", "C.21",
+    options = ("--message-text", "all", "--show-passed", "--waivers", "waivers.json",
                "--require-table", "A.2.15,A.7.3")
     check(*FILES[:1], *options, "-o", "first.json", cwd=drive)
     check(*FILES[1:], *options, "-o", "second.json", cwd=drive)
@@ -109,6 +111,19 @@ def test_merge_gives_the_bytes_of_one_run(drive, gate, form, redact):
     one = imslint("check", *FILES, *gate, form, *redact, cwd=drive)
     merged = imslint("merge", "first.json", "second.json", form, *redact, cwd=drive)
     assert len(one.stdout) > 300 and (merged.code, merged.stdout) == (one.code, one.stdout)
+
+
+def test_procedure_steps_are_renumbered_and_shown(tmp_path, whole):
+    steps = [{"step": "1", "name": "INVITE", "verdict": "pass", "message": 9, "frame": 9},
+             {"step": "9A", "name": "UPDATE", "verdict": "skipped", "message": None, "frame": None}]
+    procedure = {"id": "C.21", "capture": 0, "ue": "192.0.2.1", "call_id": "c", "verdict": "pass"}
+    path = tmp_path / "report.json"
+    path.write_text(json.dumps({**whole.report, "procedures": [{**procedure, "steps": steps}]}))
+    first, second = imslint("merge", path, path).report["procedures"]
+    assert first["steps"] == steps and second["capture"] == len(FILES)
+    assert [step["message"] for step in second["steps"]] == [9 + len(whole.report["messages"]), None]
+    text = imslint("merge", path, "--format", "text").stdout
+    assert re.search(r"Procedure C.21  pass.*\n.*\n +1  INVITE +9  pass\n +9A  UPDATE +-  skipped\n", text)
 
 
 def test_merge_takes_a_report_that_a_tool_has_reformatted(whole):

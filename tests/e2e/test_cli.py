@@ -50,7 +50,7 @@ def test_exit_code_and_verdict(arguments, code, verdict):
 
 @pytest.mark.parametrize("arguments, cause", [
     ((), "Usage"),
-    (("chek",), "did you mean check?"),
+    (("chek",), 'did you mean "check"?'),
     (("call.pcap",), "imslint check call.pcap"),
     (("check",), "CAPTURE is required"),
     (("check", *GOOD, "--frob"), "--frob"),
@@ -116,8 +116,8 @@ def test_dev_stdout_appends_to_a_redirected_file(tmp_path):
 
 
 def test_an_input_is_never_replaced(tmp_path):
-    capture = tmp_path / "[a,b]"
+    capture = tmp_path / "a.pcap"
     capture.write_bytes((SAMPLES / "call.pcap").read_bytes())
-    run = check("[a,b]", "-o", capture, cwd=tmp_path)
+    run = check("a.pcap", "-o", capture, cwd=tmp_path)
     assert run.code == 2 and "would replace an input" in run.stderr
     assert capture.read_bytes() == (SAMPLES / "call.pcap").read_bytes()

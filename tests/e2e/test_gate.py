@@ -36,7 +36,8 @@ def test_only_new_findings_fail_after_waive(tmp_path):
 
     worse = check("-", "--waivers", waivers, stdin=capture(EXPIRES, "bye: drop Security-Verify"))
     assert (worse.code, worse.report["summary"]["fail"], worse.report["summary"]["waived"]) == (1, 1, 1)
-    renewed = json.loads(imslint("waive", "-", "--reason", "new", stdin=worse.stdout.encode()).stdout)["waivers"]
+    again = imslint("waive", "-", "--reason", "new", stdin=worse.stdout.encode())
+    renewed = json.loads(again.stdout)["waivers"]
     assert renewed[0] == written["waivers"][0] and [waiver["reason"] for waiver in renewed[1:]] == ["new"]
 
 
@@ -71,7 +72,7 @@ def test_a_waiver_file_may_be_utf16_with_comments(tmp_path):
     ('{"schema": 1, "waivers": [{"rule": "a"}]}', 'waivers[0]: "reason" is missing'),
     ('{"schema": 1, "waivers": [{"rule": "a", "reason": " "}]}', '"reason" is empty'),
     ('{"schema": 1, "waivers": [{"rule": 1, "reason": "b"}]}', "waivers[0].rule: expected a string"),
-    ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "modle": "c"}]}', "did you mean model?"),
+    ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "modle": "c"}]}', 'did you mean "model"?'),
     ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "frame": 3}]}', "a waiver names no frames"),
     ('{"schema": 1, "waivers": ' + "[" * 1000, "nested too deeply"),
 ], ids=range(10))
@@ -84,8 +85,8 @@ def test_a_bad_waiver_file_is_refused_with_place_and_cause(tmp_path, text, cause
 
 def test_a_warning_fails_only_when_asked_to():
     warned = capture("register-200: drop P-Associated-URI", flow="register")
-    assert [check("-", "--fail-on", level, stdin=warned).code for level in ("fail", "warn", "inconclusive")] == [
-        0, 1, 1]
+    for level, code in {"fail": 0, "warn": 1, "inconclusive": 1}.items():
+        assert check("-", "--fail-on", level, stdin=warned).code == code
 
 
 def test_a_trace_without_a_call_cannot_pass_a_call_test():

@@ -27,5 +27,6 @@ def test_the_commands_of_a_page(tmp_path, page):
 def test_the_example_waivers_are_used(tmp_path):
     example = re.search("```json\n(.*?)```", (ROOT / "docs" / "ci-gate.md").read_text(), re.DOTALL)[1]
     (tmp_path / "waivers.json").write_text(example)
-    run = check(SAMPLES / "faults.pcap", "--keys", SAMPLES / "call.esp_sa", "--waivers", tmp_path / "waivers.json")
+    run = check(SAMPLES / "faults.pcap", "--keys", SAMPLES / "call.esp_sa",
+                "--waivers", tmp_path / "waivers.json")
     assert [waiver["matched"] for waiver in run.report["waivers"]] == [1, 1]

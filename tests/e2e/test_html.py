@@ -54,7 +54,7 @@ def test_a_page_with_more_messages_than_it_holds(tmp_path):
     report = json.loads(check("-", stdin=trace.pcap()).stdout)
     failing = sum(message["verdict"] == "fail" for message in report["messages"])
     # Quicker than judging so many, and the last report's failures must still be on the page.
-    filler = {**report["messages"][1], "call_id": "filler"}
+    filler = {**next(each for each in report["messages"] if each["verdict"] == "pass"), "call_id": "filler"}
     padded = {**report, "findings": [], "calls": [], "registrations": [], "dialogs": [],
               "messages": [{**filler, "id": id} for id in range(1, 20_001)]}
     for name, content in (("padding", padded), ("faults", report)):
@@ -66,10 +66,12 @@ def test_a_page_with_more_messages_than_it_holds(tmp_path):
     assert (seen["verdict"], seen["rows"], seen["injected"]) == ("fail", 20_000, 0)
     assert f"leaves out {2 * len(report['messages'])} messages" in seen["alerts"]
     assert "lacks the text" in seen["alerts"]
-    assert seen["ladders"].count("Registration") == seen["ladders"].count("Call to sip:callee@example.net") == 2
+    assert sorted(seen["ladders"]) == sorted(
+        2 * ["Registration", "SUBSCRIBE", "Call to sip:callee@example.net"])
     assert set(seen["rules"]) == {each["rule"] for each in report["findings"] if each["verdict"] == "fail"}
     assert (seen["failing"], seen["ofOneUe"], seen["ofOneRule"]) == (2 * failing, failing, 2)
-    route = next(each for each in report["findings"] if each["header"] == "Route" and each["ue"] == "192.0.2.2")
+    route = next(each for each in report["findings"]
+                 if each["header"] == "Route" and each["ue"] == "192.0.2.2")
     assert seen["marked"] == [route["line"]]
     for part in ("Table A.2.1, conditions A", f"expected{route['expected']}", f"observed{route['observed']}"):
         assert part in seen["detail"]

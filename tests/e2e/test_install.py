@@ -52,7 +52,8 @@ def test_the_debian_package(tmp_path):
 
 def test_the_manual_page_has_every_option():
     page = imslint("--generate", "man").stdout.replace("\\-", "-")
-    commands = re.findall(r"^  (\w+) ", imslint("--help").stdout.split("Subcommands:")[1].split("\n\n")[0], re.M)
+    listing = imslint("--help").stdout.split("Subcommands:")[1].split("\n\n")[0]
+    commands = re.findall(r"^  (\w+) ", listing, re.MULTILINE)
     assert {"check", "merge"} <= set(commands)
     for command in commands:
         section = page.split(f".SS {command}\n")[1].split("\n.S")[0]
@@ -65,6 +66,7 @@ def test_the_manual_page_has_every_option():
     ("check --format j", "json junit"), ("check --keys ''", ""), ("check a", "")])
 def test_completion(line, offered):
     script = imslint("--generate", "bash").stdout + f"""
-        COMP_WORDS=(imslint {line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _imslint; echo "${{COMPREPLY[*]}}"
+        COMP_WORDS=(imslint {line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+        _imslint; echo "${{COMPREPLY[*]}}"
     """
     assert output_of("bash", "-c", script).strip() == offered

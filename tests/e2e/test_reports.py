@@ -2,12 +2,13 @@
 
 import csv
 import io
+import json
 import re
 import xml.etree.ElementTree as ElementTree
 
 import pytest
 
-from support import SAMPLES, check, imslint
+from support import SAMPLES, check, imslint, validate_report
 from tracegen import Options, generate
 
 FAULTY = (SAMPLES / "faults.pcap", "--keys", SAMPLES / "call.esp_sa")
@@ -24,7 +25,8 @@ def test_text_shows_the_header_what_was_expected_and_the_frame_that_says_so():
     run = imslint("check", *FAULTY, "--format", "text")
     report = check(*FAULTY).report
     assert re.search(r"UE -> REGISTER +A\.1\.1 +FAIL +A1", run.stdout)
-    assert re.search(r"\| Expires: 3600\n +\| {10}\^{4}\n +expected .*600000.*\n +observed +3600\n", run.stdout)
+    assert re.search(r"\| Expires: 3600\n +\| {10}\^{4}\n +expected .*600000.*\n +observed +3600\n",
+                     run.stdout)
     route = next(finding for finding in report["findings"] if finding["header"] == "Route")
     assert re.search(rf"\(from frames? {route['evidence'][0]}\b", run.stdout)
     assert len(re.findall(" UE (?:->|<-) ", run.stdout)) == report["summary"]["messages"]
@@ -34,13 +36,25 @@ def test_text_shows_the_header_what_was_expected_and_the_frame_that_says_so():
     assert len(re.findall(" UE (?:->|<-) ", brief)) == len(flagged)
 
 
+def test_text_tells_each_cause_of_inconclusive_findings_once():
+    late = generate("call", Options(esp=False, start="invite")).pcap()
+    causes = [each["expected"] for each in check("-", stdin=late).report["findings"]
+              if each["verdict"] == "inconclusive"]
+    assert len(causes) > len(set(causes)) > 0
+    text = " ".join(imslint("check", "-", "--format", "text", stdin=late).stdout.split())
+    assert [text.count(cause) for cause in set(causes)] == [1] * len(set(causes))
+    full = imslint("check", "-", "--format", "text", "--show-inconclusive", stdin=late).stdout
+    assert full.count("  expected  ") == len(causes)
+
+
 def test_json_keeps_the_texts_and_passed_rules_that_are_asked_for():
     for message in check(*FAULTY).report["messages"]:
         assert ("text" in message) == (message["verdict"] in ("fail", "warn")) and "passed" not in message
     messages = check(*FAULTY, "--message-text", "all", "--show-passed").report["messages"]
     assert all(message["text"].startswith(message["start_line"]) for message in messages)
     assert messages[0]["passed"]
-    assert not any("text" in message for message in check(*FAULTY, "--message-text", "none").report["messages"])
+    messages = check(*FAULTY, "--message-text", "none").report["messages"]
+    assert not any("text" in message for message in messages)
 
 
 def test_junit_counts_agree_with_its_cases_and_with_json():
@@ -71,7 +85,8 @@ def test_capture_text_stays_text():
     outputs = {choice[1]: imslint("check", "-", *choice, stdin=capture) for choice in FORMATS}
     for name, run in outputs.items():
         assert not re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", run.stdout), name
-    assert r"\x1B[2J" in outputs["text"].stdout and r"\xFF\xFE" in outputs["json"].report["messages"][0]["text"]
+    assert r"\x1B[2J" in outputs["text"].stdout
+    assert r"\xFF\xFE" in outputs["json"].report["messages"][0]["text"]
     assert "<img" not in outputs["html"].stdout and outputs["html"].stdout.count("</script>") == 2
     assert "<img src=x>]]>&" in ElementTree.fromstring(outputs["junit"].stdout).find(".//failure").text
     cells = [cell for row in csv.reader(io.StringIO(outputs["findings"].stdout)) for cell in row]
@@ -95,15 +110,17 @@ def test_redaction_leaves_nothing_personal_in_any_format(ip, addresses):
     trace = generate("@include faults\n@include mo-sms\n@include mt-sms\n", Options(ip=ip, esp=False),
                      ["invite: in From replace < => Ann Lee <"])
     personal = (*addresses, "001010000000001", "00100000-000001", "99900000001", "99955500001", "sip:user1@",
-                "Ann Lee", "0010100010000101", "c8329bfd06", "\\\\xC82")
-    clear, redacted = every_format(trace), every_format(trace, "--redact")
-    assert [value for value in personal if value not in clear["json"]] in ([], ["c8329bfd06"])
+                "Ann Lee", "0010100010000101", "\\\\xC82")
+    clear = check("-", "--message-text", "all", stdin=trace.pcap())
+    redacted = every_format(trace, "--redact")
+    assert [value for value in personal if value not in clear.stdout] == []
     for name, output in redacted.items():
         assert [value for value in personal if value in output] == [], name
 
-    before, after = (check("-", *extra, stdin=trace.pcap()).report for extra in ((), ("--redact",)))
+    before, after = clear.report, json.loads(redacted["json"])
+    validate_report(after)
     assert after["redacted"] and after["summary"] == before["summary"]
-    assert [finding["rule"] for finding in after["findings"]] == [finding["rule"] for finding in before["findings"]]
+    assert [each["rule"] for each in after["findings"]] == [each["rule"] for each in before["findings"]]
     ue, call = after["ues"][0]["address"], after["calls"][0]
     assert all(ue in output for name, output in redacted.items() if name != "junit")
     assert ue in after["messages"][0]["text"] and f"{call['cell']},{call['call_id']}" in redacted["calls"]
@@ -114,7 +131,8 @@ def test_redaction_of_real_handsets(shared):
     clear = check(*captures, "--message-text", "all")
     redacted = check(*captures, "--message-text", "all", "--redact")
     personal = {ue["address"] for ue in clear.report["ues"]}
-    for pattern in (r"(?:sip|tel):\+?(\d{7,})", r"imei:(\d{8}-\d{6})", r"cell-id-3gpp=(\w+)", r'[ci]k=\\"(\w+)'):
+    for pattern in (r"(?:sip|tel):\+?(\d{7,})", r"imei:(\d{8}-\d{6})", r"cell-id-3gpp=(\w+)",
+                    r'[ci]k=\\"(\w+)'):
         personal |= set(re.findall(pattern, clear.stdout))
     assert len(personal) > 20 and redacted.report["summary"] == clear.report["summary"]
     assert {value for value in personal if value in redacted.stdout} == set()

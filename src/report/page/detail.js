@@ -20,6 +20,7 @@ function findingCard(finding) {
     tag(standing(finding)), " ", el("b", "", finding.rule),
     el("p", "", finding.description),
     facts([
+      ["header", finding.rule.includes(finding.header) ? "" : finding.header],
       ["expected", finding.expected],
       ["observed", finding.observed || "(nothing)"],
       ["from", finding.evidence.map((frame) => frameLink(finding.capture, frame))],
@@ -52,6 +53,8 @@ function messageText(message) {
   const squeeze = (text) => text.replace(/\s+/g, " ").trim();
   const gravestFirst = (a, b) => VERDICTS.indexOf(standing(a)) - VERDICTS.indexOf(standing(b));
   for (const finding of [...message.findings].sort(gravestFirst)) {
+    // Open questions must not outshine a fault.
+    if (standing(finding) === "inconclusive" && message.verdict !== "inconclusive") continue;
     const quoted = finding.line ? parts.filter((part) => squeeze(part.text) === squeeze(finding.line)) : [];
     const named = parts.filter((part) => part.name === finding.header.toLowerCase());
     for (const part of quoted.length ? quoted : named) part.verdict ??= standing(finding);

@@ -22,6 +22,7 @@ function flowFacts(flow) {
     if (call.release_reason) facts.push(call.release_reason);
   }
   for (const procedure of flow.procedures) facts.push(`${procedure.id}: ${procedure.verdict}`);
+  if (!facts.length) facts.push(`Call-ID ${flow.messages[0].call_id}`);
   if (report.captures.length > 1) facts.push(report.captures[flow.messages[0].capture].file);
   return facts.join(" · ");
 }

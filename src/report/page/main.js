@@ -7,6 +7,7 @@ let selected = null;
 function showTab(chosen) {
   undrawnTabs.get(chosen)?.();
   undrawnTabs.delete(chosen);
+  byId("detail").hidden = chosen !== "ladders";
   for (const name of TABS) {
     byId(name).hidden = name !== chosen;
     byId(`tab-${name}`).setAttribute("aria-pressed", name === chosen);

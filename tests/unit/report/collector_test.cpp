@@ -97,7 +97,7 @@ TEST(Redaction, RemovesSmsTextFromFieldsAndFindings) {
     for (const FindingEntry& finding : findings)
       seen.append(finding.observed).append(finding.line).append(" ");
   });
-  EXPECT_EQ(seen, "99901 [removed] [removed] 246 [removed] ");
+  EXPECT_EQ(seen, "00001 [removed] [removed] 246 [removed] ");
 }
 
 TEST(Tally, RatesLeaveOutWhatTheCaptureCannotTell) {
