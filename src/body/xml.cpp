@@ -11,9 +11,8 @@
 #include "body/xml_syntax.h"
 
 namespace imslint::body {
-namespace {
 
-struct ExpandedName {
+struct XmlName {
   std::string_view name_space;
   std::string_view local;
 
@@ -23,18 +22,20 @@ struct ExpandedName {
   }
 };
 
-struct Attribute {
-  ExpandedName name;
+struct XmlAttribute {
+  XmlName name;
   std::string_view value;
 };
 
 // Elements lie in document order, so the descendants of one are a run of those that follow it.
-struct Element {
-  ExpandedName name;
+struct XmlElement {
+  XmlName name;
   std::string_view text;
   std::size_t end = 0;  // after its last descendant
-  std::vector<Attribute> attributes;
+  std::vector<XmlAttribute> attributes;
 };
+
+namespace {
 
 // The prefix that an attribute of this name declares: "xmlns:p" gives "p", and "xmlns" an empty one.
 bool declares_prefix(std::string_view attribute, std::string_view& prefix) {
@@ -47,14 +48,14 @@ bool declares_prefix(std::string_view attribute, std::string_view& prefix) {
 
 struct XmlDocument::Tree {
   pugi::xml_document document;
-  std::vector<Element> elements{1};  // the first stands for the document
+  std::vector<XmlElement> elements{1};  // the first stands for the document
   std::deque<std::string> joined_texts;
   std::map<std::string_view, std::vector<std::string_view>> bindings{
       {"xml", {"http://www.w3.org/XML/1998/namespace"}}};
   std::string error;
   bool over_limit = false;
 
-  ExpandedName expand(std::string_view name, bool is_attribute) {
+  XmlName expand(std::string_view name, bool is_attribute) {
     const bool has_prefix = name.find(':') != std::string_view::npos;
     if (!has_prefix && is_attribute) return {{}, name};
     const std::string_view prefix = has_prefix ? take_until(name, ':') : std::string_view();
@@ -143,16 +144,16 @@ bool XmlDocument::over_limit() const {
 }
 
 std::vector<XmlNode> XmlDocument::select(const std::vector<XmlStep>& path, const void* from) const {
-  const std::vector<Element>& elements = tree_->elements;
+  const std::vector<XmlElement>& elements = tree_->elements;
   std::vector<std::size_t> reached{0};
   if (from != nullptr)
-    reached[0] = static_cast<std::size_t>(static_cast<const Element*>(from) - elements.data());
+    reached[0] = static_cast<std::size_t>(static_cast<const XmlElement*>(from) - elements.data());
   std::vector<XmlNode> nodes;
   for (const XmlStep& step : path) {
     if (step.any_depth) reached = tree_->with_descendants(reached);
     if (step.is_attribute) {
       for (const std::size_t i : reached) {
-        for (const Attribute& attribute : elements[i].attributes) {
+        for (const XmlAttribute& attribute : elements[i].attributes) {
           if (attribute.name.fits(step)) nodes.push_back({nullptr, attribute.value});
         }
       }
