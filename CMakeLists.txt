@@ -15,6 +15,10 @@ option(IMSLINT_WERROR "Treat warnings as errors" OFF)
 option(IMSLINT_SANITIZE "Build with ASan and UBSan" OFF)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # In a unity build g++ takes every source for a header.
+  add_compile_options(-Wno-subobject-linkage)
+endif()
 if(IMSLINT_WERROR)
   add_compile_options(-Werror)
 endif()
