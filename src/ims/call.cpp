@@ -68,7 +68,8 @@ void Call::on_dialog_request(Context& context, const Losses& losses) {
   dialog.messages.push_back(request->id);
   dialog.learn_parties(request, request->sender(), context.method != "NOTIFY" || !origin_);
   dialog.learn_cseq(request, request->sender());
-  dialog.learn_contact(request);
+  // The Contact of an INFO is no target (RFC 6086), so it settles no doubt about one.
+  if (context.method != "INFO") dialog.learn_contact(request);
   // Until its answer is seen, the peer may have moved.
   if (context.method == "INVITE" || context.method == "UPDATE")
     dialog.doubt_contact(peer_of(request->sender()));

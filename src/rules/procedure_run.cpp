@@ -68,7 +68,8 @@ void ProcedureRun::on_repeat(const Envelope& envelope, const sip::Message& messa
 }
 
 std::size_t ProcedureRun::step_of_request(const ims::Context& context) {
-  if (!progress_.slots[0].message && context.current == context[ims::Source::origin].message) return 0;
+  const bool is_initial_invite = context.method == "INVITE" && !context.is(ims::Fact::in_dialog);
+  if (is_initial_invite && context.current->from_ue() && !progress_.slots[0].message) return 0;
   if (context.is(ims::Fact::acks_failure)) return kNoStep;
   const ims::ObservedPtr& acknowledged = context[ims::Source::response].message;
   for (std::size_t i = 1; i < procedure_.steps.size(); ++i) {

@@ -91,8 +91,8 @@ class Conclusion {
       // One finding tells of a whole gap, unless a message outside the procedure explains it.
       if (!in_gap_ && !extra_) {
         add_finding(*procedure_.missing_rule, Verdict::inconclusive,
-                    before_gap_ ? *before_gap_ : first_message(), label_of(step),
-                    "unknown: " + doubt_about(i), nullptr);
+                    before_gap_ ? *before_gap_ : first_message(), label_of(step) + ", but " + doubt_about(i),
+                    "absent", nullptr);
       }
       add_step(step, Verdict::inconclusive, nullptr);
     }
@@ -135,6 +135,8 @@ class Conclusion {
     const ims::Observed& trigger = *cause.message;
     const bool is_prompted = step.prompt != kNoStep;
     if (!step.excuse.empty() || progress_.losses.since(cause.message, Sender::ue)) return {};
+    // The UE may have had to discard a faulty message.
+    if (cause.verdict == Verdict::warn) return {};
     if (!is_prompted && (extra_ || progress_.network_skipped)) return {};
 
     const auto is_timed_out = [&](Micros time) { return time - trigger.envelope.time >= kTimeOut; };
@@ -189,6 +191,8 @@ class Conclusion {
     const ProcedureStep& step = procedure_.steps[i];
     if (slots_[i].was_lost) return "the capture lacks it, but has the reaction to it";
     if (follows_unreliable_response(step)) return "the network did not send its response reliably";
+    if (step.sender == Sender::ue && slots_[step.trigger()].verdict == Verdict::warn)
+      return "the message that calls for it is faulty";
     const auto happened = [](const Progress::Slot& slot) { return slot.happened(); };
     if (std::none_of(slots_.begin() + static_cast<std::ptrdiff_t>(i), slots_.end(), happened) &&
         progress_.last == before_gap_) {
@@ -207,10 +211,10 @@ class Conclusion {
   void add_extra() {
     const Verdict verdict = extra_is_fault_ ? Verdict::fail : Verdict::inconclusive;
     const std::string_view cause = extra_is_fault_     ? ""
-                                   : extra_->from_ue() ? ", which may be a reaction to the network"
-                                                       : ", with which the network leaves the procedure";
-    add_finding(*procedure_.unexpected_rule, verdict, *extra_, "a step of the procedure",
-                label_of(*extra_).append(cause), nullptr);
+                                   : extra_->from_ue() ? ", but the UE may be reacting to the network"
+                                                       : ", but the network has left it";
+    add_finding(*procedure_.unexpected_rule, verdict, *extra_,
+                fmt::format("a step of the procedure{}", cause), label_of(*extra_), nullptr);
     const auto last_before =
         std::find_if(record_.steps.rbegin(), record_.steps.rend(),
                      [&](const StepRecord& step) { return step.message != 0 && step.message < extra_->id; });

@@ -110,8 +110,9 @@ def run_on(folder, traces, procedure, *arguments):
 def assert_verdicts(folder, procedure, cases):
     """`cases` is {name: (trace, the steps that do not pass)}. Each failed step must have one failure."""
     _, results = run_on(folder, [trace for trace, _ in cases.values()], procedure)
-    assert ({name: (not_passed(entries[0]), len(failures)) for name, (entries, failures) in zip(cases, results)}
-            == {name: (steps, steps.count("fail")) for name, (_, steps) in cases.items()})
+    found = [(not_passed(entries[0]), len(failures)) for entries, failures in results]
+    assert dict(zip(cases, found)) == {
+        name: (steps, steps.count("fail")) for name, (_, steps) in cases.items()}
 
 
 @pytest.mark.parametrize("procedure", FLOWS)
@@ -153,7 +154,13 @@ def test_a_lost_packet_or_an_early_end_is_inconclusive(tmp_path, procedure, esp)
 def test_a_step_that_never_came_fails_alone(tmp_path):
     assert_verdicts(tmp_path, "C.21", {
         "183 repeated to its time-out": (
-            call(until("invite-183", retransmitted("invite-183"))), "5 fail, 6 7 8 9 10 11 12 13 inconclusive"),
+            call(until("invite-183", retransmitted("invite-183"))),
+            "5 fail, 6 7 8 9 10 11 12 13 inconclusive"),
+        "a faulty 183 repeated to its time-out": (
+            call(until("invite-183", retransmitted("invite-183")),
+                 [f"{label}: in From replace tag= => tag=x"
+                  for label in ["invite-183", *(f"again{position}" for position in range(4, 16, 2))]]),
+            "4 warn, 5 6 7 8 9 10 11 12 13 inconclusive"),
         "183 repeated for a while": (
             call(until("invite-183", "0.5 invite-183+ 1 invite-183+")), "5 6 7 8 9 10 11 12 13 inconclusive"),
         "183 given up": (
@@ -175,7 +182,8 @@ def test_an_unexpected_message_of_the_ue_fails(tmp_path):
         "a request between two steps": (
             call(CALL.replace("invite-180", "options options-200 invite-180")), "- fail"),
         "CANCEL in place of PRACK": (
-            call(until("invite-180", "cancel cancel-200 invite-487 ack-486")), "10 fail, 11 12 13 inconclusive"),
+            call(until("invite-180", "cancel cancel-200 invite-487 ack-486")),
+            "10 fail, 11 12 13 inconclusive"),
         "CANCEL while it rings": (
             call(until("prack2-200", "cancel cancel-200 invite-487 ack-486")), "- fail, 12 13 inconclusive"),
         "UPDATE before PRACK": (
@@ -209,8 +217,10 @@ def test_the_network_may_cross_responses_or_leave_the_procedure(tmp_path):
 def test_the_sequence_of_12_1(tmp_path):
     final = ["update: replace optional remote => mandatory remote"]
     assert_verdicts(tmp_path, "12.1", {
-        "the preconditions are never confirmed": (call(without("update", "update-200")), "6 fail, 7 inconclusive"),
-        "a request before the BYE": (call(CALL.replace(" bye ", " options options-200 bye "), final), "- fail"),
+        "the preconditions are never confirmed": (
+            call(without("update", "update-200")), "6 fail, 7 inconclusive"),
+        "a request before the BYE": (
+            call(CALL.replace(" bye ", " options options-200 bye "), final), "- fail"),
         "BYE before the answer": (call(until("prack2-200", "bye bye-200"), final),
                                   "- fail, 11 12 13 14 inconclusive"),
         "the network releases": (
@@ -221,7 +231,8 @@ def test_the_sequence_of_12_1(tmp_path):
 def test_the_sequence_of_c40(tmp_path):
     assert_verdicts(tmp_path, "C.40", {
         "the INFO is not answered": (transfer(without("info-200", order=TRANSFER)), "8 fail"),
-        "the INFO is refused": (transfer(TRANSFER, ["info-200: replace 200 OK => 469 Bad Info Package"]), "8 fail"),
+        "the INFO is refused": (
+            transfer(TRANSFER, ["info-200: replace 200 OK => 469 Bad Info Package"]), "8 fail"),
         "the call is not accepted": (
             transfer(without("accept", "accept-200", order=TRANSFER)), "9 fail, 9A inconclusive"),
         "it is accepted too early": (
@@ -264,6 +275,26 @@ def test_a_capture_without_a_covered_call_is_incomplete(tmp_path, procedure, flo
         assert sentence.startswith(f"no call matches procedure {procedure}")
 
 
+def test_c21_on_a_real_call(shared):
+    """Model-labelled against the frames. The callee's leg is an incoming call, and is left out."""
+    run = check(shared / "captures" / "ims" / "ipsec_to_ipsec_call.pcapng", "--procedure", "C.21")
+    [entry] = run.report["procedures"]
+    assert (run.code, entry["verdict"]) == (1, "fail")
+    # The 180 overtakes the 200 for the UPDATE, and is not reliable. The capture has no registration.
+    assert [step["frame"] for step in entry["steps"]] == [
+        18, 23, 129, 137, 158, 169, 254, 248, None, None, 607, 624]
+    assert not_passed(entry) == "2 7 fail, 9 warn, 4 10 11 12 inconclusive"
+    # The UPDATE keeps only AMR-WB, which is no fault: the answer selected it.
+    assert [(f["frame"], f["rule"], f["verdict"], f["observed"])
+            for f in run.report["findings"] if f["rule"].startswith("C.21/")] == [
+        (18, "C.21/2/Message-body/session-bandwidth", "fail", "absent"),
+        (18, "C.21/2/Message-body/rtcp-senders", "fail", "512"),
+        (18, "C.21/2/Message-body/rtcp-receivers", "fail", "1537"),
+        (18, "C.21/2/Message-body/direction", "fail", "sendrecv"),
+        (169, "C.21/7/Message-body/session-bandwidth", "fail", "absent"),
+        (248, "C.21/Sequence/missing", "inconclusive", "absent")]
+
+
 def test_an_srtp_key_stays_out_of_the_report(tmp_path):
     key = "MDEyMzQ1Njc4OTAxMjM0NTY3ODkwMTIzNDU2Nzg5"
     trace = call(edits=[f"invite: replace a=ptime => a=3ge2ae:requested\\na=crypto:1 inline:{key}\\na=ptime"])
@@ -281,7 +312,8 @@ def test_rules_and_explain_know_the_procedures():
     for procedure, steps in STEPS.items():
         assert re.search(rf"(?m)^{re.escape(procedure)} +{len(steps.split())} ", listing)
     text = imslint("rules", "C.40").stdout
-    assert re.search(r"9A +network +200 OK for INFO +A\.3\.1 +answers 9", text) and "Message-body/event" in text
+    assert re.search(r"9A +network +200 OK for INFO +A\.3\.1 +answers 9", text)
+    assert "Message-body/event" in text
     assert "Max-Forwards" in imslint("rules", "C.21/7").stdout
     assert "Erratum" in imslint("explain", "C.21/7/Message-body/des-remote").stdout
     assert "never came" in imslint("explain", "12.1/Sequence/missing").stdout
@@ -290,7 +322,8 @@ def test_rules_and_explain_know_the_procedures():
 OWN = {"schema": 1, "table": "OP.9", "title": "Any answered call", "calls": {"text": "outgoing calls"},
        "rows": [{"use": "sequence"}],
        "steps": [{"step": "1", "name": "INVITE", "method": "INVITE", "sender": "ue", "table": "A.2.1"},
-                 {"step": "2", "name": "181", "status": 181, "answers": "1", "optional": True, "table": "A.2.6"},
+                 {"step": "2", "name": "181", "status": 181, "answers": "1", "optional": True,
+                  "table": "A.2.6"},
                  {"step": "3", "name": "180", "status": 180, "answers": "1", "table": "A.2.6"},
                  {"step": "4", "name": "200", "status": 200, "answers": "1", "table": "A.3.1"}]}
 
@@ -306,7 +339,7 @@ def test_a_user_can_add_a_procedure(tmp_path):
     ('"A.3.1"', '"A.3.11"', 'unknown table "A.3.11"'),
     ('"step": "3"', '"step": "2"', "there are two steps 2"),
     ('"method": "INVITE"', '"method": "BYE"', "the first step must be an INVITE"),
-    ('"optional"', '"optinal"', "did you mean optional"),
+    ('"optional"', '"optinal"', 'did you mean "optional"'),
     ('"use": "sequence"', '"use": "method"', "no-step-missing")])
 def test_a_bad_procedure_file_names_its_place_and_cause(tmp_path, old, new, cause):
     (tmp_path / "own.json").write_text(json.dumps(OWN, indent=1).replace(old, new, 1))
