@@ -8,7 +8,7 @@ import re
 import pytest
 
 from support import check, imslint
-from tracegen import Options, generate
+from tracegen import Options, generate, write_pcap
 
 OTHER_HANDSET = {"model": "Other/2", "access": "3GPP-NR-FDD;utran-cell-id-3gpp=00101000002A"}
 FILES = ["day/1.pcap", "day/2.pcap", "day/3.pcap", "day/night/9.pcap", "day/night/10.pcap"]
@@ -64,6 +64,16 @@ def test_the_number_of_jobs_changes_no_byte(drive, whole):
         assert check("day", "--jobs", jobs, cwd=drive).stdout == whole.stdout
 
 
+def test_rotated_files_are_one_recording(tmp_path):
+    trace = generate("call", Options(esp=False))
+    for number, frames in ((9, trace.frames[:10]), (10, trace.frames[10:])):
+        with (tmp_path / f"call.pcap{number}").open("wb") as out:
+            write_pcap(frames, out)
+    joined, uncut = check(tmp_path, "--rotated").report, check("-", stdin=trace.pcap()).report
+    assert len(joined["captures"]) == 1
+    assert all(joined[name] == uncut[name] for name in ("messages", "findings", "calls"))
+
+
 def test_an_empty_folder_is_an_error(tmp_path):
     run = check(tmp_path)
     assert run.code == 2 and "holds no capture" in run.stderr
@@ -97,7 +107,7 @@ def test_the_campaign_is_summed_up_by_model_and_cell(drive, whole):
 @pytest.fixture(scope="module")
 def gate(drive):
     """Writes the reports of two shares of the files, and returns the options that they were made with."""
-    options = ("--message-text", "all", "--show-passed", "--waivers", "waivers.json",
+    options = ("--message-text", "all", "--show-passed", "--waivers", "waivers.json", "--procedure", "C.21",
                "--require-table", "A.2.15,A.7.3")
     check(*FILES[:1], *options, "-o", "first.json", cwd=drive)
     check(*FILES[1:], *options, "-o", "second.json", cwd=drive)
