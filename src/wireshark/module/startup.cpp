@@ -11,6 +11,7 @@
 
 #include <csignal>
 #include <string>
+#include <string_view>
 
 namespace {
 
@@ -26,6 +27,14 @@ const char* get_plugins_dir() {
 
 const char* get_plugins_pers_dir() {
   return kNoFolder;
+}
+
+// Each new session reads the tables of names again, into memory that epan never frees: about 10 MB each time.
+char* get_datafile_path(const char* filename) {
+  for (const std::string_view table : {"manuf", "wka", "services", "enterprises.tsv"}) {
+    if (table == filename) return g_strdup(kNoFolder);
+  }
+  return g_build_filename(get_datafile_dir(), filename, nullptr);
 }
 
 namespace imslint::wireshark {

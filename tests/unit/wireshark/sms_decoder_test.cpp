@@ -2,11 +2,13 @@
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
+#include <malloc.h>
 
 #include <thread>
 
 #include "base/text.h"
 #include "wireshark/loader.h"
+#include "wireshark/module_interface.h"
 
 namespace imslint::wireshark {
 namespace {
@@ -151,6 +153,17 @@ TEST(Sms, ThreadsGetTheirOwnAnswersAcrossSessions) {
   };
   const std::jthread first(decode_many, 1);
   const std::jthread second(decode_many, 2);
+}
+
+TEST(Session, StartingAfreshKeepsNothing) {
+  Module& module = *start_module().module;
+  const auto bytes_in_use_after = [&](int sessions) {
+    for (int i = 0; i < sessions; ++i) module.new_decoder({});
+    const struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+  };
+  const std::size_t before = bytes_in_use_after(2);
+  EXPECT_LT(bytes_in_use_after(10), before + (16 << 20));
 }
 
 TEST(Loader, NamesTheLibraryVersion) {
