@@ -38,6 +38,7 @@ void Call::observe(Context& context, const Losses& losses, bool opens_dialog) {
   }
   if (is_subscribing(message.method())) subscription_ = context.current;
   context[Source::origin] = {origin_};
+  context.call_marks = &marks_;
   context.set(Fact::ue_originated, origin_ && origin_->from_ue());
 }
 
@@ -46,6 +47,7 @@ void Call::on_initial_request(Context& context) {
   transaction.creates_dialog = context.method == "INVITE" || is_subscribing(context.method);
   if (!transaction.creates_dialog && !dialogs_.empty()) return;
   origin_ = last_caller_request_ = context.current;
+  marks_ = 0;
   messages_before_dialog_ = {context.current->id};
 }
 
@@ -95,6 +97,7 @@ void Call::describe_prack(Context& context, Dialog& dialog) {
   // The response is not in the capture, and neither is its Contact, Record-Route or RSeq.
   context[Source::target].unsure = context[Source::route].unsure = true;
   if (invite->creates_dialog && context.current->from_ue()) dialog.doubt_route();
+  invite->lacks_reliable = true;
   dialog.doubt_contact(peer_of(context.current->sender()));
   std::erase_if(invite->reliables, [&](const auto& stale) { return stale.dialog == &dialog; });
 }
@@ -171,6 +174,8 @@ void Call::on_response(Context& context, const Losses& losses) {
       transaction.reliables.push_back({response, dialog});
     }
   } else if (message.status() >= 200) {
+    context.set(Fact::first_reliable, transaction.reliables.empty() && !transaction.lacks_reliable &&
+                                          !losses.since(transaction.first, response->sender()));
     transaction.final_response = response;
   }
   if (!transaction.tagged_response && message.status() > 100 && !message.to_tag().empty()) {

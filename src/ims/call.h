@@ -62,6 +62,7 @@ class Call {
   std::vector<Transaction> transactions_;
   std::list<Dialog> dialogs_;
   std::vector<std::uint64_t> messages_before_dialog_;
+  std::uint64_t marks_ = 0;
 };
 
 }  // namespace imslint::ims

@@ -96,6 +96,7 @@ struct Context {
   std::string_view method;  // of the request, also for a response
   std::array<Evidence, static_cast<std::size_t>(Source::count)> sources;
   std::uint32_t facts = 0;
+  std::uint64_t* call_marks = nullptr;  // the rules' own memory of the call; valid until the next message
   bool starts_afresh = false;  // another subscriber or a new attachment: what the UE advertised is void
 
   Evidence& operator[](Source source) { return sources[static_cast<std::size_t>(source)]; }

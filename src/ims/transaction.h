@@ -34,6 +34,7 @@ struct Transaction {
   Dialog* dialog = nullptr;  // null outside a dialog, and for the request that creates one
   bool creates_dialog = false;
   bool acknowledged = false;
+  bool lacks_reliable = false;  // a PRACK told of a response that is not in the capture
   ObservedPtr tagged_response;
   ObservedPtr final_response;
   std::vector<Reliable> reliables;

@@ -117,7 +117,7 @@ class Listing {
 
   std::size_t label_column() const { return kDetailColumn + 14 + ue_width_ + 4; }
   std::size_t table_column() const { return label_column() + 32; }
-  std::size_t verdict_column() const { return table_column() + 9; }
+  std::size_t verdict_column() const { return table_column() + 11; }
   std::size_t conditions_column() const { return verdict_column() + 14; }
 
   void header() {

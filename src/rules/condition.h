@@ -43,13 +43,16 @@ struct Definition {
   std::string expression;
   std::string text;
   Condition condition;
+  std::uint64_t call_mark = 0;  // of a fact that lasts for the call: its bit in Context::call_marks
 };
 
 // The names that rules may use.
 struct Vocabulary {
   static constexpr std::size_t kMaxCapabilities = 64;
+  static constexpr std::size_t kMaxLastingFacts = 64;
 
   std::vector<Definition> facts;
+  std::vector<std::size_t> lasting_facts;
   std::vector<Definition> capabilities;
   std::vector<std::string> parameters;
   std::vector<std::string> parameter_texts;

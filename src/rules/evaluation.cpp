@@ -52,6 +52,14 @@ void Evaluation::start(const ims::Context& context) {
 void Evaluation::set_capabilities(std::uint64_t capabilities) {
   capabilities_ = capabilities;
   facts_.assign(vocabulary_.facts.size(), -1);
+  std::uint64_t* const marks = context_ ? context_->call_marks : nullptr;
+  if (!marks) return;
+  for (const std::size_t index : vocabulary_.lasting_facts) {
+    const std::uint64_t mark = vocabulary_.facts[index].call_mark;
+    if ((*marks & mark) == 0 && !holds_fact(index)) continue;
+    *marks |= mark;
+    facts_[index] = 1;
+  }
 }
 
 void Evaluation::set_item(const Selection& each, std::size_t position) {

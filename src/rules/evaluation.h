@@ -32,6 +32,7 @@ class Evaluation {
   Evaluation(const Vocabulary& vocabulary, const Profile& profile, bool lab_mode);
 
   void start(const ims::Context& context);
+  // Forgets the facts, which may depend on capabilities, and settles those that last for the call.
   void set_capabilities(std::uint64_t capabilities);
   void set_table_conditions(std::uint64_t conditions) { table_conditions_ = conditions; }
   // What "." stands for: the value at `position` of an "each" selection.

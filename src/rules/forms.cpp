@@ -64,6 +64,10 @@ bool is_nai(const Value& value) {
   return !take_until(realm, '@').empty() && sip::is_valid_host(realm);
 }
 
+bool is_uri_or_address(const Value& value) {
+  return sip::is_valid_uri(value.text) || (is_nai(value) && sip::is_valid_uri("sip:" + std::string(value.text)));
+}
+
 constexpr Form kForms[] = {
     {"uri", "a URI", [](const Value& value) { return sip::is_valid_uri(value.text); }},
     {"sip-uri", "a SIP URI", is_sip_uri},
@@ -76,6 +80,7 @@ constexpr Form kForms[] = {
     {"ip-address", "an IP address",
      [](const Value& value) { return sip::is_valid_host(value.text) && !sip::is_host_name(value.text); }},
     {"nai", "user@realm", is_nai},
+    {"uri-or-address", "a URI or user@domain", is_uri_or_address},
     {"imei-urn", "<urn:gsma:imei:NNNNNNNN-NNNNNN-N>", is_imei_urn},
     {"access-info", "an access type, with the cell on a cellular access", is_access_info},
     {"mac-address", "a MAC address", is_mac_address},

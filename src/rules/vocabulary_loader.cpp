@@ -48,13 +48,17 @@ Vocabulary load_vocabulary(const std::vector<JsonObject>& files) {
       throw InputError("there are more than 64 capabilities");
   });
   for_each_entry(files, "facts", [&](const JsonObject& json) {
-    json.allow_only({"name", "when", "text"});
+    json.allow_only({"name", "when", "lasts", "text"});
     Definition& fact = definition_named(vocabulary.facts, json.required_text("name"));
     fact = {fact.name, json.required_text("when"), json.required_text("text"),
             parse_condition(json.text("when"), vocabulary, {})};
-    if (uses_fact_from(fact.condition, static_cast<std::size_t>(&fact - vocabulary.facts.data()))) {
-      throw InputError("a fact may use only the facts before it");
-    }
+    const auto index = static_cast<std::size_t>(&fact - vocabulary.facts.data());
+    if (uses_fact_from(fact.condition, index)) throw InputError("a fact may use only the facts before it");
+    if (!json.flag("lasts")) return;
+    if (vocabulary.lasting_facts.size() == Vocabulary::kMaxLastingFacts)
+      throw InputError("more than 64 facts last for the call");
+    fact.call_mark = std::uint64_t{1} << vocabulary.lasting_facts.size();
+    vocabulary.lasting_facts.push_back(index);
   });
   for_each_entry(files, "capabilities", [&](const JsonObject& json) {
     Definition& capability = definition_named(vocabulary.capabilities, json.text("name"));

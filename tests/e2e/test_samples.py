@@ -46,7 +46,7 @@ def test_tshark_decrypts_a_sample_and_finds_the_same_messages(tmp_path, name):
         (m["frame"], m["start_line"], m["call_id"], m["protected"]) for m in messages]
 
 
-@pytest.mark.parametrize("name", ["call", "sms"])
+@pytest.mark.parametrize("name", ["call", "mcptt", "sms"])
 def test_a_conforming_sample_passes(name):
     run = check(SAMPLES / f"{name}.pcap", "--keys", KEYS)
     assert (run.code, run.report["verdict"], run.report["findings"]) == (0, "pass", [])
