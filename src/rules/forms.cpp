@@ -65,7 +65,8 @@ bool is_nai(const Value& value) {
 }
 
 bool is_uri_or_address(const Value& value) {
-  return sip::is_valid_uri(value.text) || (is_nai(value) && sip::is_valid_uri("sip:" + std::string(value.text)));
+  return sip::is_valid_uri(value.text) ||
+         (is_nai(value) && sip::is_valid_uri("sip:" + std::string(value.text)));
 }
 
 constexpr Form kForms[] = {
