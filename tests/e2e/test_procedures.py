@@ -263,8 +263,8 @@ def test_a_new_invite_after_a_refusal_is_a_call_of_its_own(tmp_path):
 
 
 @pytest.mark.parametrize("procedure, flows", [
-    ("C.21", ["procedure-c22", "procedure-c40", "@include register\n@include mt-call\n", "sms"]),
-    ("12.1", ["procedure-c22", "procedure-c40"]),
+    ("C.21", ["procedure-c22", "procedure-c40", "@include register\n@include mt-call\n", "sms", "mcptt"]),
+    ("12.1", ["procedure-c22", "procedure-c40", "mcptt"]),
     ("C.22", ["call"]),
     ("C.40", ["call", "procedure-c22"])])
 def test_a_capture_without_a_covered_call_is_incomplete(tmp_path, procedure, flows):
