@@ -70,7 +70,7 @@ void JudgingStage::finish(CaptureSummary& summary) {
   summary.sip.gm = filter_.counts().gm;
   summary.sip.other_legs = filter_.counts().other_legs;
   for (Notice& notice : notices_.list()) summary.notices.push_back(std::move(notice));
-  if (filter_.left_messages_unread())
+  if (filter_.left_messages_unread() || judge_.left_rows_unjudged())
     summary.incomplete.emplace_back("some SIP messages were not judged; the notices say which");
   if (!judged_ue_message_ && summary.error.empty()) explain_nothing_judged(summary);
   if (procedure_ && !procedure_->shortfall().empty() && summary.error.empty())

@@ -14,11 +14,6 @@ bool needs_answer(const sip::Message& message) {
   return message.method() == "REGISTER" && !message.has(sip::HeaderId::security_client);
 }
 
-bool is_final_answer(const sip::Message& response, const sip::Message& request) {
-  return response.status() >= 200 && response.call_id() == request.call_id() &&
-         response.cseq() == request.cseq();
-}
-
 }  // namespace
 
 GmFilter::GmFilter(const std::vector<Address>& ues, Listener& listener, Notices& notices)
@@ -34,8 +29,10 @@ void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
   }
   if (message->over_limit()) {
     note_unread("header-limit", envelope.frame,
-                fmt::format("a message with more than {} headers or {} header values was not judged",
-                            sip::Message::kMaxHeaders, sip::Message::kMaxElements));
+                fmt::format("a message with more than {} headers or {} header values, or over {} KiB of "
+                            "headers, was not judged",
+                            sip::Message::kMaxHeaders, sip::Message::kMaxElements,
+                            sip::Message::kMaxHeadBytes >> 10));
     add(Loss{envelope.frame, envelope.source.address, envelope.destination.address});
     return;
   }
@@ -44,17 +41,27 @@ void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
                 fmt::format("more than {} hosts speak SIP; new ones are not judged", Roles::kMaxHosts));
   }
   now_ = envelope.time;
-  if (message->status() >= 200 && message->cseq_method() == "REGISTER") {
-    for (Waiting& earlier : waiting_) {
-      if (earlier.message && earlier.envelope.source.address == envelope.destination.address &&
-          needs_answer(*earlier.message) && is_final_answer(*message, *earlier.message)) {
-        earlier.answer = message;
-      }
-    }
-  }
-  waiting_bytes_ += message->text().size();
-  waiting_.push_back({envelope, std::move(message)});
+  if (message->status() >= 200 && message->cseq_method() == "REGISTER")
+    give_answer(envelope.destination.address, message);
+  waiting_bytes_ += message->footprint();
+  Waiting& added = waiting_.emplace_back(Waiting{envelope, std::move(message)});
+  if (needs_answer(*added.message))
+    unanswered_.emplace(RegisterKey{envelope.source.address, added.message->call_id(), added.message->cseq()},
+                        &added);
   release(false);
+}
+
+void GmFilter::give_answer(const Address& ue, const sip::MessagePtr& response) {
+  const auto [first, end] = unanswered_.equal_range({ue, response->call_id(), response->cseq()});
+  for (auto request = first; request != end; ++request) request->second->answer = response;
+  unanswered_.erase(first, end);
+}
+
+void GmFilter::stop_awaiting_answer(const Waiting& waiting) {
+  const sip::Message& message = *waiting.message;
+  if (!waiting.answer && needs_answer(message))
+    unanswered_.erase(
+        unanswered_.lower_bound({waiting.envelope.source.address, message.call_id(), message.cseq()}));
 }
 
 void GmFilter::add(const Loss& loss) {
@@ -85,7 +92,8 @@ void GmFilter::release(bool at_end) {
     if (!sender) return;
     const bool may_be_answered = !must_go && !next.answer && now_ - next.envelope.time < kAnswerTime;
     if (sender == Sender::ue && may_be_answered && needs_answer(*next.message)) return;
-    waiting_bytes_ -= next.message->text().size();
+    waiting_bytes_ -= next.message->footprint();
+    stop_awaiting_answer(next);
     pass_on(next, *sender);
   }
 }
@@ -96,8 +104,15 @@ void GmFilter::pass_on(Waiting& waiting, Sender sender) {
     return;
   }
   waiting.envelope.sender = sender;
-  auto observed =
-      std::make_shared<Observed>(Observed{++counts_.gm, waiting.envelope, std::move(waiting.message)});
+  if (*large_bytes_kept_ > kMaxLargeBytesKept && waiting.message->footprint() > kLargeMessageBytes) {
+    const Envelope& envelope = waiting.envelope;
+    note_unread("memory-limit", envelope.frame,
+                fmt::format("over {} MiB of large messages are kept as evidence; this one was not judged",
+                            kMaxLargeBytesKept >> 20));
+    listener_.on_gm_loss({envelope.frame, envelope.source.address, envelope.destination.address});
+    return;
+  }
+  ObservedPtr observed = keep({++counts_.gm, waiting.envelope, std::move(waiting.message)});
   const Address& ue = observed->ue_end().address;
   if (counts_.other_legs > 0 && roles_.was_overlooked(ue)) {
     note_unread(
@@ -107,6 +122,16 @@ void GmFilter::pass_on(Waiting& waiting, Sender sender) {
             ue.to_string()));
   }
   listener_.on_gm_message(std::move(observed), waiting.answer.get());
+}
+
+ObservedPtr GmFilter::keep(Observed observed) {
+  const std::size_t bytes = observed.message->footprint();
+  if (bytes <= kLargeMessageBytes) return std::make_shared<Observed>(std::move(observed));
+  *large_bytes_kept_ += bytes;
+  return {new Observed(std::move(observed)), [kept = large_bytes_kept_, bytes](const Observed* dropped) {
+            *kept -= bytes;
+            delete dropped;
+          }};
 }
 
 void GmFilter::note_unread(std::string_view kind, std::uint64_t frame, std::string text) {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <deque>
+#include <map>
+#include <tuple>
 #include <vector>
 
 #include "base/capture_summary.h"
@@ -16,6 +18,9 @@ class GmFilter {
  public:
   static constexpr std::size_t kMaxWaiting = 5000;
   static constexpr std::size_t kMaxWaitingBytes = std::size_t{16} << 20;
+  // State is limited by counts. These bound its bytes too, whatever the size of each message.
+  static constexpr std::size_t kLargeMessageBytes = 32 << 10;
+  static constexpr std::size_t kMaxLargeBytesKept = std::size_t{128} << 20;
 
   class Listener {
    public:
@@ -46,6 +51,12 @@ class GmFilter {
     bool is_repeat = false;
   };
 
+  // The UE, the Call-ID and the CSeq number of a REGISTER.
+  using RegisterKey = std::tuple<Address, std::string_view, std::optional<std::uint64_t>>;
+
+  void give_answer(const Address& ue, const sip::MessagePtr& response);
+  void stop_awaiting_answer(const Waiting& waiting);
+  ObservedPtr keep(Observed observed);
   void release(bool at_end);
   void pass_on(Waiting& waiting, Sender sender);
   void note_unread(std::string_view kind, std::uint64_t frame, std::string text);
@@ -55,7 +66,9 @@ class GmFilter {
   Listener& listener_;
   Notices& notices_;
   std::deque<Waiting> waiting_;
+  std::multimap<RegisterKey, Waiting*> unanswered_;  // each key's oldest first
   std::size_t waiting_bytes_ = 0;
+  std::shared_ptr<std::size_t> large_bytes_kept_ = std::make_shared<std::size_t>(0);
   Micros now_ = 0;
   SipCounts counts_;
   bool left_unread_ = false;

@@ -12,6 +12,9 @@ namespace {
 constexpr Micros kSessionPatience = 32 * kSecond;  // 64*T1, RFC 3261 17.1
 constexpr std::uint64_t kMessagesBetweenSessionSweeps = 10'000;
 
+// Each later message is listed with the cell, so an absurd one would swell the report.
+constexpr std::size_t kMaxCellLength = 128;
+
 // TS 24.229 7.2A.4.
 std::string_view cell_named_by(const sip::Message& message) {
   for (const sip::Element& access : message.elements(sip::HeaderId::p_access_network_info)) {
@@ -19,7 +22,7 @@ std::string_view cell_named_by(const sip::Message& message) {
     while (const auto param = sip::take_param(params)) {
       for (const std::string_view name :
            {"utran-cell-id-3gpp", "cgi-3gpp", "utran-sai-3gpp", "ci-3gpp2", "i-wlan-node-id"}) {
-        if (iequals(param->name, name)) return sip::unquote(param->value);
+        if (iequals(param->name, name)) return sip::unquote(param->value).substr(0, kMaxCellLength);
       }
     }
   }

@@ -70,7 +70,9 @@ std::string take_text_value(std::string_view& rest, bool may_hold_spaces) {
   const std::string_view start = rest;
   std::string_view word = take_word(rest);
   if (!may_hold_spaces) return std::string(take_until(word, ','));
-  while (!rest.empty() && !trim(rest).starts_with('#') && !is_assignment(trim(rest))) take_word(rest);
+  // A name is short, and looking further at each word would take quadratic time.
+  const auto next = [&] { return trim(rest).substr(0, 256); };
+  while (!rest.empty() && !next().starts_with('#') && !is_assignment(next())) take_word(rest);
   return std::string(start.substr(0, start.size() - rest.size()));
 }
 

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <map>
+#include <set>
 
 #include "base/error.h"
 #include "base/text.h"
@@ -20,6 +23,12 @@ void make_safe(std::string& text) {
 
 void make_safe(Waiver& waiver) {
   for (std::string* text : {&waiver.rule, &waiver.ue, &waiver.model, &waiver.reason}) make_safe(*text);
+}
+
+using WaiverIdentity = std::array<std::string, 4>;
+
+WaiverIdentity identity_of(const Waiver& waiver) {
+  return {waiver.rule, waiver.ue, waiver.model, waiver.reason};
 }
 
 std::string list_place(std::string_view list, std::uint64_t index) {
@@ -84,18 +93,21 @@ void merge_head(const JsonValue& document, const std::string& path, Report& repo
   merge_setting(document, path, "procedure", IfEmpty::omit, is_first, report.procedure);
 
   report.redacted = redacted && (is_first || report.redacted);
+  std::set<std::string> known_tables(report.required_tables.begin(), report.required_tables.end());
   for (std::string& table : tables) {
     make_safe(table);
-    if (std::ranges::count(report.required_tables, table) == 0) report.required_tables.push_back(table);
+    if (known_tables.insert(table).second) report.required_tables.push_back(table);
   }
+  std::map<WaiverIdentity, std::size_t> positions;
+  for (std::size_t i = 0; i < report.waivers.size(); ++i)
+    positions.emplace(identity_of(report.waivers[i]), i);
   for (Waiver& waiver : waivers) {
     make_safe(waiver);
-    const auto same =
-        std::ranges::find_if(report.waivers, [&](const Waiver& other) { return other.same_as(waiver); });
-    if (same == report.waivers.end()) {
+    const auto [position, is_new] = positions.emplace(identity_of(waiver), report.waivers.size());
+    if (is_new) {
       report.waivers.push_back(waiver);
     } else {
-      same->matched += waiver.matched;
+      report.waivers[position->second].matched += waiver.matched;
     }
   }
 }
@@ -164,12 +176,12 @@ std::vector<Waiver> read_waivers(const std::string& path) {
     if (!document.contains("waivers") || !document.at("waivers").is_array())
       throw JsonFault{".waivers", "expected a list"};
     std::uint64_t index = 0;
+    std::set<WaiverIdentity> seen;
     for (const JsonValue& element : document.at("waivers")) {
       Waiver waiver;
       within([&] { return list_place("waivers", index); }, [&] { waiver = waiver_from(element); });
       ++index;
-      if (std::ranges::none_of(waivers, [&](const Waiver& other) { return other.same_as(waiver); }))
-        waivers.push_back(std::move(waiver));
+      if (seen.insert(identity_of(waiver)).second) waivers.push_back(std::move(waiver));
     }
   });
   return waivers;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bitset>
 
 #include "base/address.h"
 #include "base/text.h"
@@ -109,6 +110,8 @@ std::string Pseudonyms::replace(const PersonalData& data) {
   if (data.kind != PersonalData::Kind::user) return word_for(data.kind, data.text);
   const std::string text = percent_decode(data.text);
   if (is_phone_number(text)) return is_impersonal(text) ? text : number_for(text);
+  std::bitset<256> written;
+  for (const char c : data.text) written[static_cast<std::uint8_t>(c)] = true;
   std::string out;
   split_words(
       text,
@@ -118,7 +121,7 @@ std::string Pseudonyms::replace(const PersonalData& data) {
                                        : word_for(data.kind, word);
       },
       // Decoding must not bring in a character that the text did not have.
-      [&](char c) { out += data.text.find(c) != std::string_view::npos ? c : '_'; });
+      [&](char c) { out += written[static_cast<std::uint8_t>(c)] ? c : '_'; });
   return out;
 }
 

@@ -61,10 +61,6 @@ struct Waiver {
   std::string rule, ue, model, reason;
   std::uint64_t matched = 0;
 
-  bool same_as(const Waiver& other) const {
-    return rule == other.rule && ue == other.ue && model == other.model && reason == other.reason;
-  }
-
   static void fields(auto& self, auto&& visit) {
     visit("rule", self.rule);
     visit("ue", self.ue, IfEmpty::omit);

@@ -24,6 +24,8 @@ void Evaluation::apply_to_body(const Step& step, const Value& value) {
       for (const std::string_view media : body::sdp_media(value.text)) {
         std::string_view description = media.substr(2);
         if (!step.argument.empty() && !iequals(take_word(description), step.argument)) continue;
+        // A direction may stand in the session's lines, which are then read again.
+        if (step.op == Op::direction && !budget_.spend(value.text.size())) return;
         push(step.op == Op::media ? media : body::sdp_direction(value.text, media), Kind::exact);
       }
       return;

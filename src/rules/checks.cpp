@@ -74,9 +74,14 @@ class CheckRun {
     return !observed_.empty();
   }
 
+  // The loops stop as they would on a match, and the judge discards the outcome.
+  bool gives_up_on(const Value& value, std::string_view expected) const {
+    return !values_.budget().spend_on_comparing(value.text, expected);
+  }
+
   bool observes(std::string_view expected) const {
     for (std::size_t i = observed_.begin; i < observed_.end; ++i) {
-      if (same_value(values_[i], expected, row_.as)) return true;
+      if (gives_up_on(values_[i], expected) || same_value(values_[i], expected, row_.as)) return true;
     }
     return false;
   }
@@ -89,6 +94,7 @@ class CheckRun {
   }
 
   bool fits(const Value& value, std::string_view expected) const {
+    if (gives_up_on(value, expected)) return true;
     if (row_.check == Check::is) return same_value(value, expected, row_.as);
     if (row_.check == Check::like) return matches_pattern(value.text, expected, row_.as != Kind::exact);
     if (row_.check == Check::in_domain) return is_in_domain(value.text, expected);
@@ -104,7 +110,9 @@ class CheckRun {
     if (expected.lacks_source() || expected.not_applicable || expected.size() != observed_.size())
       return false;
     for (std::size_t i = 0; i < expected.size(); ++i) {
-      if (!same_value(values_[observed_.begin + i], values_[expected.begin + i].text, row_.as)) return false;
+      const Value& value = values_[observed_.begin + i];
+      if (gives_up_on(value, values_[expected.begin + i].text)) return true;
+      if (!same_value(value, values_[expected.begin + i].text, row_.as)) return false;
     }
     return true;
   }
@@ -191,7 +199,7 @@ class CheckRun {
     std::string expected = show_expected(primary);
     if (!row_.values.empty())
       expected = primary.empty() ? show_literals() : expected + " or " + show_literals();
-    const bool went_back = row_.check == Check::next && !observed_.empty() &&
+    const bool went_back = row_.check == Check::next && !observed_.empty() && !primary.empty() &&
                            number_in(values_[observed_.begin].text) <= number_in(values_[primary.begin].text);
     if (primary.evidence && primary.evidence->unsure && !went_back && !(observed_.empty() && needs_a_value)) {
       return unknown(expected + ", unless a message that the capture lacks changed it");
@@ -218,7 +226,7 @@ class CheckRun {
       for (std::size_t i = others.begin; i < others.end; ++i) {
         if (!observes(values_[i].text)) continue;
         if (others.evidence) explanation_.evidence = {others.evidence->message->envelope.frame};
-        return broken("not " + std::string(values_[i].text));
+        return broken("not " + show({i, i + 1}, {}));
       }
     }
     return Outcome::kept;

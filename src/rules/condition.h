@@ -50,6 +50,7 @@ struct Definition {
 struct Vocabulary {
   static constexpr std::size_t kMaxCapabilities = 64;
   static constexpr std::size_t kMaxLastingFacts = 64;
+  static constexpr std::size_t kMaxFacts = 256;
 
   std::vector<Definition> facts;
   std::vector<std::size_t> lasting_facts;

@@ -31,6 +31,7 @@ void Evaluation::start(const ims::Context& context) {
   stack_.clear();
   if (!kept_.empty()) kept_.clear();
   bodies_.clear();
+  budget_.start_message(context.message().text().size());
   item_ = {};
   obstacle_ = {};
   table_conditions_ = 0;
@@ -107,11 +108,13 @@ bool Evaluation::passes(const Test& test, const Value& item) {
   bool fits = test.relation == Test::Relation::exists && !subject.empty();
   if (test.relation != Test::Relation::exists && !subject.empty()) {
     const Selection operands = test.operand ? select(*test.operand) : Selection{};
+    const auto settles = [&](const Value& value, std::string_view operand) {
+      return !budget_.spend_on_comparing(value.text, operand) || relates(value, test.relation, operand);
+    };
     for (std::size_t i = subject.begin; i < subject.end && !fits; ++i) {
-      for (const std::string& literal : test.literals)
-        fits = fits || relates(stack_[i], test.relation, literal);
+      for (const std::string& literal : test.literals) fits = fits || settles(stack_[i], literal);
       for (std::size_t j = operands.begin; j < operands.end && !fits; ++j)
-        fits = relates(stack_[i], test.relation, stack_[j].text);
+        fits = settles(stack_[i], stack_[j].text);
     }
   }
   release(subject.begin);
@@ -120,7 +123,8 @@ bool Evaluation::passes(const Test& test, const Value& item) {
 
 Selection Evaluation::select(const Selector& selector, const Value& item) {
   Selection selection{stack_.size()};
-  push_root(selector, item, selection);
+  if (!budget_.is_spent()) push_root(selector, item, selection);
+  budget_.spend(4 * (stack_.size() - selection.begin));
   for (const Step& step : selector.steps) {
     if (step.op <= Op::filter) {
       apply_to_list(step, selection.begin);
@@ -180,8 +184,10 @@ void Evaluation::push_root(const Selector& selector, const Value& item, Selectio
 void Evaluation::push_header(const Selector& selector, const sip::Message& message,
                              const ims::Evidence* evidence) {
   if (selector.header == sip::HeaderId::other) {
+    budget_.spend(message.headers().size());
     for (const sip::Header& header : message.headers()) {
       if (!iequals(header.name, selector.name)) continue;
+      budget_.spend(header.value.size());
       std::string_view rest = header.value;
       do {
         const std::size_t length = sip::list_item_length(rest);

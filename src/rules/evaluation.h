@@ -11,6 +11,7 @@
 #include "rules/condition.h"
 #include "rules/profile.h"
 #include "rules/value.h"
+#include "rules/work_budget.h"
 
 namespace imslint::rules {
 
@@ -47,6 +48,8 @@ class Evaluation {
 
   // Why a body could not be looked into since the last call, or nothing.
   std::string_view take_obstacle() { return std::exchange(obstacle_, {}); }
+  // Once a message has used up its share of work, selections are empty and outcomes mean nothing.
+  WorkBudget& budget() { return budget_; }
   const ims::Context& context() const { return *context_; }
   const BodyCache& bodies() const { return bodies_; }
 
@@ -81,6 +84,7 @@ class Evaluation {
   std::size_t item_position_ = 0;
   std::deque<std::string> kept_;
   BodyCache bodies_;
+  WorkBudget budget_;
   std::string_view obstacle_;
   Address spelled_[2];
   std::string spellings_[2];

@@ -24,6 +24,8 @@ struct JsonObject::File {
 
 namespace {
 
+constexpr std::size_t kMaxEditedFileBytes = 1 << 20;
+
 std::string scalar_text(const nlohmann::json& value, std::string_view name) {
   if (value.is_string()) return std::string(trim(value.get_ref<const std::string&>()));
   if (value.is_number_unsigned()) return std::to_string(value.get<std::uint64_t>());
@@ -37,6 +39,8 @@ JsonObject::JsonObject(std::shared_ptr<const File> file, const nlohmann::json& j
     : file_(std::move(file)), json_(&json) {}
 
 JsonObject JsonObject::parse(const std::string& path, std::string text) {
+  // Names are looked up one by one, which suits files of the size that people write.
+  if (text.size() > kMaxEditedFileBytes) throw InputError(path + ": the file is larger than 1 MiB");
   const auto file = std::make_shared<File>(File{path, std::move(text)});
   try {
     file->root = nlohmann::json::parse(file->text, nullptr, true, true);

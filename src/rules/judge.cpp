@@ -59,6 +59,7 @@ void Judge::start(const ims::Context& context, Advertised& advertised) {
     if (((profile.declared | before) & bit) == 0 && evaluation_.holds(capabilities[i].condition))
       advertised.now |= bit;
   }
+  if (evaluation_.budget().is_spent()) advertised.now = before;
   advertised.ever |= advertised.now;
   if (advertised.now != before) evaluation_.set_capabilities(profile.supported | advertised.now);
 }
@@ -84,6 +85,7 @@ Judgement& Judge::judge(const Table* table) {
   judgement_.passed.clear();
   judgement_.sms.clear();
   reported_.clear();
+  has_given_up_ = false;
 
   judge_defects(true);
   if (table) {
@@ -114,7 +116,7 @@ void Judge::judge_rule(const Rule& rule) {
   const Row& row = *rule.row;
   if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode))
     return;
-  if (rule.release > settings_.profile->release.value_or(rule.release)) return;
+  if (has_given_up_ || rule.release > settings_.profile->release.value_or(rule.release)) return;
   const sip::Message& message = evaluation_.context().message();
   if (!reported_.empty()) {
     if (is_reported(row.header_key, row.item_key)) return;
@@ -125,6 +127,7 @@ void Judge::judge_rule(const Rule& rule) {
   }
 
   const Outcome outcome = judge_row(rule);
+  if (evaluation_.budget().is_spent()) return give_up(rule);
   if (outcome == Outcome::kept && settings_.list_passed) judgement_.passed.emplace_back(rule.id);
   if (outcome == Outcome::kept || outcome == Outcome::not_judged) return;
   const std::string_view line = offending_line(message, row.header, explanation_.observed);
@@ -167,6 +170,17 @@ Outcome Judge::judge_row(const Rule& rule) {
     return Outcome::unknown;
   }
   return outcome;
+}
+
+void Judge::give_up(const Rule& rule) {
+  has_given_up_ = left_rows_unjudged_ = true;
+  explanation_ = {"unknown: this row and the later ones take too long on values of this size", "not judged"};
+  add_finding(rule, rule.row->header, Verdict::inconclusive, {});
+  explanation_ = {};
+  notices_.add("work-limit", evaluation_.context().current->envelope.frame,
+               "the lists or bodies of this message, or of one that it is compared with, are too large; "
+               "it was judged only up to " +
+                   rule.id);
 }
 
 void Judge::record_fault(const Row& row) {

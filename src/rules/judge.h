@@ -32,6 +32,8 @@ class Judge {
   Judgement& judge(const Table* table);
 
   std::vector<CapabilityRecord> capabilities(const Advertised& advertised) const;
+  // Whether any message took too much work to be judged to its end.
+  bool left_rows_unjudged() const { return left_rows_unjudged_; }
 
  private:
   struct Reported {
@@ -42,6 +44,7 @@ class Judge {
   void choose_conditions(const Table& table, bool list);
   void judge_rule(const Rule& rule);
   Outcome judge_row(const Rule& rule);
+  void give_up(const Rule& rule);
   void judge_defects(bool of_grammar);
   void add_finding(const Rule& rule, std::string_view header, Verdict verdict, std::string_view line);
   void record_fault(const Row& row);
@@ -58,6 +61,8 @@ class Judge {
   Judgement judgement_;
   Explanation explanation_;
   std::vector<Reported> reported_;
+  bool has_given_up_ = false;  // on this message
+  bool left_rows_unjudged_ = false;
   bool noted_missing_decoder_ = false;
 };
 

@@ -11,6 +11,9 @@
 namespace imslint::rules {
 namespace {
 
+constexpr int kMaxGroupNesting = 16;
+constexpr std::size_t kMaxRowsInList = 2000;
+
 // Narrows a rule by the "when", "lab" and "rel" of its row, or of a line that uses its group.
 void narrow(Rule& rule, const JsonObject& json, const Condition& when) {
   rule.lab_only = rule.lab_only || json.flag("lab");
@@ -129,6 +132,8 @@ std::vector<Rule> TableLoader::load_rules(const JsonObject& owner, const std::st
     located(place, [&] {
       const std::size_t known = rules.size();
       add_rules(rows[i], conditions, rules);
+      if (rules.size() > kMaxRowsInList)
+        throw InputError(fmt::format("a table or group has at most {} rows", kMaxRowsInList));
       for (std::size_t added = known; added < rules.size(); ++added) {
         for (std::size_t earlier = 0; earlier < known; ++earlier) {
           const Row& row = *rules[added].row;
@@ -165,12 +170,15 @@ const std::vector<Rule>& TableLoader::group(const std::string& name) {
   }
   Group& wanted = found->second;
   if (wanted.is_loading) throw InputError(fmt::format("the group \"{}\" uses itself", name));
-  if (wanted.rules.empty()) {
+  if (!wanted.rules) {
+    if (++groups_loading_ > kMaxGroupNesting)
+      throw InputError(fmt::format("groups use each other more than {} deep", kMaxGroupNesting));
     wanted.is_loading = true;
     wanted.rules = load_rules(wanted.owner, name, {});
     wanted.is_loading = false;
+    --groups_loading_;
   }
-  return wanted.rules;
+  return *wanted.rules;
 }
 
 }  // namespace imslint::rules

@@ -24,7 +24,7 @@ class TableLoader {
  private:
   struct Group {
     JsonObject owner;
-    std::vector<Rule> rules;  // compiled on first use
+    std::optional<std::vector<Rule>> rules;  // compiled on first use
     bool is_loading = false;
   };
 
@@ -37,6 +37,7 @@ class TableLoader {
 
   const Vocabulary& vocabulary_;
   std::map<std::string, Group> groups_;
+  int groups_loading_ = 0;
 };
 
 }  // namespace imslint::rules

@@ -20,6 +20,7 @@ bool same_digits(std::string_view a, std::string_view b) {
 bool keeps_parameters(std::string_view copy, std::string_view original) {
   const std::string_view kept = sip::split_uri(copy).value_or(sip::Uri{}).params;
   std::string_view wanted = sip::split_uri(original).value_or(sip::Uri{}).params;
+  if (wanted == kept) return true;
   while (const auto param = sip::take_param(wanted)) {
     if (!sip::find_param(kept, param->name)) return false;
   }

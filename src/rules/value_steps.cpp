@@ -45,6 +45,7 @@ std::string_view nth_word(std::string_view& text, std::size_t number) {
 }  // namespace
 
 void Evaluation::apply_to_value(const Step& step, const Value& value) {
+  if (!budget_.spend(value.text.size())) return;
   std::string_view text = value.text;
   const bool is_element = value.kind == Kind::element;
   switch (step.op) {

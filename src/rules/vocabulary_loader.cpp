@@ -49,6 +49,8 @@ Vocabulary load_vocabulary(const std::vector<JsonObject>& files) {
   });
   for_each_entry(files, "facts", [&](const JsonObject& json) {
     json.allow_only({"name", "when", "lasts", "text"});
+    // A fact is evaluated through those before it, on the stack.
+    if (vocabulary.facts.size() == Vocabulary::kMaxFacts) throw InputError("there are more than 256 facts");
     Definition& fact = definition_named(vocabulary.facts, json.required_text("name"));
     fact = {fact.name, json.required_text("when"), json.required_text("text"),
             parse_condition(json.text("when"), vocabulary, {})};

@@ -153,9 +153,7 @@ ParsedElement require(ParsedElement parsed, bool holds, std::string_view error) 
 // Whether `b` has each parameter of `a`, but for those that `is_exempt` names.
 template <class Exempt>
 bool holds_params(std::string_view a, std::string_view b, Exempt is_exempt) {
-  // The search takes quadratic time.
-  constexpr std::size_t kMaxComparedParams = 2048;
-  if (a.size() > kMaxComparedParams || b.size() > kMaxComparedParams) return a == b;
+  if (has_too_many_params(a) || has_too_many_params(b)) return a == b;
   while (const auto param = take_param(a)) {
     if (is_exempt(param->name)) continue;
     const auto other = find_param(b, param->name);

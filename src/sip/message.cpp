@@ -108,7 +108,8 @@ class Parser {
         const std::string_view folded = take_line();
         line = {line.data(), folded.data() + folded.size()};
       }
-      if (m_.headers_.size() == Message::kMaxHeaders) {
+      if (m_.headers_.size() == Message::kMaxHeaders ||
+          m_.text_.size() - rest_.size() > Message::kMaxHeadBytes) {
         m_.over_limit_ = true;
         return;
       }

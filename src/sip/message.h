@@ -55,6 +55,8 @@ class Message {
  public:
   static constexpr std::size_t kMaxHeaders = 1000;
   static constexpr std::size_t kMaxElements = 4000;
+  // Later messages are compared with these headers, so their size bounds the time that each one takes.
+  static constexpr std::size_t kMaxHeadBytes = 64 << 10;
 
   // `bytes` is one datagram, or one message cut from a stream. The body is all that follows the blank
   // line but padding, whatever Content-Length says.
@@ -94,8 +96,12 @@ class Message {
   std::string_view cseq_method() const { return cseq_method_; }
 
   std::span<const Defect> defects() const { return defects_; }
-  // The message passed kMaxHeaders or kMaxElements, and was parsed only up to there.
+  // The message passed one of the limits, and was parsed only up to there.
   bool over_limit() const { return over_limit_; }
+  // The bytes of memory that it holds.
+  std::size_t footprint() const {
+    return text_.size() + headers_.size() * sizeof(Header) + elements_.size() * sizeof(Element);
+  }
 
  private:
   friend class Parser;

@@ -1,5 +1,7 @@
 #include "sip/params.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 
 namespace imslint::sip {
@@ -37,6 +39,12 @@ std::optional<std::string_view> find_param(std::string_view params, std::string_
     if (iequals(param->name, name)) return unquote(param->value);
   }
   return std::nullopt;
+}
+
+bool has_too_many_params(std::string_view params, char separator) {
+  constexpr std::ptrdiff_t kMaxComparedParams = 64;
+  return std::ssize(params) > kMaxComparedParams &&
+         std::count(params.begin(), params.end(), separator) > kMaxComparedParams;
 }
 
 std::string_view unquote(std::string_view text) {

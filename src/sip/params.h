@@ -19,6 +19,9 @@ std::optional<Param> take_param(std::string_view& rest, char separator = ';');
 std::optional<std::string_view> find_param(std::string_view params, std::string_view name,
                                            char separator = ';');
 
+// Matching two lists takes quadratic time, so one that is far longer than any in use must be spelled alike.
+bool has_too_many_params(std::string_view params, char separator = ';');
+
 std::string_view unquote(std::string_view text);
 
 // The position after the quote that closes the one at `open`, or npos.

@@ -14,6 +14,8 @@ namespace imslint::sip {
 namespace {
 
 constexpr std::size_t kMaxDoubtfulBytes = 4096;
+// It is looked for at each line. RFC 2046 5.1.1 allows 70.
+constexpr std::size_t kMaxBoundaryBytes = 256;
 
 std::string_view without_line_ending(std::string_view line) {
   if (line.ends_with('\n')) line.remove_suffix(1);
@@ -136,14 +138,16 @@ void TextLog::note_header(std::string_view name, std::string_view line) {
                 : type.starts_with("message/")                            ? Body::message
                 : type.ends_with("sms") || type.ends_with("octet-stream") ? Body::binary
                                                                           : Body::text;
-  draft_.boundary = "--" + std::string(find_param(value.substr(semicolon), "boundary").value_or(""));
+  draft_.boundary =
+      "--" +
+      std::string(find_param(value.substr(semicolon), "boundary").value_or("").substr(0, kMaxBoundaryBytes));
 }
 
 // Logs are often edited, so a body with a form of its own ends by that form, and any other by its length.
 bool TextLog::continues_body(std::string_view line) const {
   const bool is_short = draft_.body.size() < draft_.length.value_or(0);
   const bool starts_message = find_in_line(line) != std::string_view::npos;
-  const std::string_view so_far = trim(draft_.body);
+  const std::string_view so_far = std::string_view(draft_.body).substr(0, draft_.content_end);
   switch (draft_.kind) {
     case Body::sdp:
       return is_sdp_line(line);
@@ -167,6 +171,8 @@ bool TextLog::continues_body(std::string_view line) const {
 
 bool TextLog::add_to_body(std::string_view line, std::string_view raw) {
   if (!continues_body(line)) return false;
+  if (const std::string_view content = trim(line); !content.empty())
+    draft_.content_end = draft_.body.size() + static_cast<std::size_t>(content.end() - line.begin());
   draft_.body.append(line).append("\r\n");
   draft_.raw_body += raw;
   return true;

@@ -40,8 +40,9 @@ class TextLog {
     std::optional<std::uint64_t> length;
     Body kind = Body::none;
     std::string boundary;
-    std::string body;      // with CRLF
-    std::string raw_body;  // as in the log
+    std::string body;             // with CRLF
+    std::string raw_body;         // as in the log
+    std::size_t content_end = 0;  // of `body` without the white space at its end
   };
 
   void on_line(std::string_view raw);

@@ -12,7 +12,7 @@ namespace imslint::sip {
 namespace {
 
 constexpr std::size_t kNone = std::string_view::npos;
-// Comparing parameters takes quadratic time, so URIs longer than this must be spelled alike.
+// Comparing takes copies, so URIs longer than this must be spelled alike.
 constexpr std::size_t kMaxComparedUri = 2048;
 
 bool has_valid_escapes(std::string_view text) {
@@ -43,6 +43,7 @@ std::string dialled_digits(std::string_view user) {
 
 // Whether `b` agrees with each parameter of `a`. In a SIP URI only some must be in both.
 bool params_agree(std::string_view a, std::string_view b, bool all_required, char separator = ';') {
+  if (has_too_many_params(a, separator) || has_too_many_params(b, separator)) return a == b;
   while (const auto param = take_param(a, separator)) {
     if (const auto other = find_param(b, param->name, separator)) {
       if (!same_unescaped(param->value, *other)) return false;
@@ -159,6 +160,7 @@ bool same_uri(std::string_view a, std::string_view b) {
 
 bool same_identity(std::string_view a, std::string_view b) {
   if (a == b) return true;
+  if (a.size() > kMaxComparedUri || b.size() > kMaxComparedUri) return false;
   const auto x = split_uri(a);
   const auto y = split_uri(b);
   if (!x || !y) return false;

@@ -70,6 +70,15 @@ TEST(SipComparison, UrisFollowRfc3261) {
   EXPECT_FALSE(same_uri("sip:a@h", "sip:a@h?subject=x"));
 }
 
+TEST(SipComparison, OverlongParameterListsMustBeSpelledAlike) {
+  std::string params;
+  for (int i = 0; i < 60; ++i) params += ";p" + std::to_string(i);
+  EXPECT_TRUE(same_uri("sip:a@h;lr" + params, "sip:a@h" + params + ";lr"));
+  params += params;
+  EXPECT_FALSE(same_uri("sip:a@h;lr" + params, "sip:a@h" + params + ";lr"));
+  EXPECT_TRUE(same_uri("sip:a@h" + params, "sip:a@H" + params));
+}
+
 TEST(SipComparison, ANumberIsOneIdentityInBothSchemes) {
   EXPECT_TRUE(same_identity("tel:+15550100", "sip:+15550100@example.org;user=phone"));
   EXPECT_FALSE(same_identity("sip:+15550100@example.net", "sip:+15550100@example.org"));
