@@ -64,6 +64,7 @@ imslint_embed(imslint_core report_page_files ${PROJECT_SOURCE_DIR}/src/report/pa
 imslint_embed(imslint_core shipped_rule_files ${PROJECT_SOURCE_DIR}/rules *.json)
 include(cmake/WiresharkModule.cmake)
 include(cmake/Install.cmake)
+include(cmake/Fuzz.cmake)
 
 if(IMSLINT_TESTS)
   enable_testing()

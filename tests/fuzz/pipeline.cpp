@@ -1,0 +1,98 @@
+#include "pipeline.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <vector>
+
+#include "analysis/campaign.h"
+#include "base/error.h"
+#include "ipsec/secrets.h"
+#include "report/json_input.h"
+#include "report/redaction.h"
+#include "report/writers.h"
+
+namespace imslint::fuzz {
+namespace {
+
+void write_json_and_read_back(const report::Report& report, const report::Tally& tally) {
+  const MemoryFile file;
+  OutputFile out(file.path());
+  report::write_json(report, tally, out);
+  out.commit();
+  report::Report copy;
+  try {
+    report::merge_json_report(file.path(), copy);
+  } catch (const InputError& error) {
+    require(false, error.what());
+  }
+  require(copy.count<report::FindingEntry>() == report.count<report::FindingEntry>(),
+          "a report that is read back has all its findings");
+}
+
+}  // namespace
+
+MemoryFile::MemoryFile(std::string_view bytes) : descriptor_(memfd_create("fuzz", MFD_CLOEXEC)) {
+  replace(bytes);
+}
+
+MemoryFile::~MemoryFile() {
+  close(descriptor_);
+}
+
+void MemoryFile::replace(std::string_view bytes) const {
+  require(ftruncate(descriptor_, 0) == 0 &&
+              pwrite(descriptor_, bytes.data(), bytes.size(), 0) == static_cast<ssize_t>(bytes.size()),
+          "a file in memory can be written");
+}
+
+std::string sample_path(std::string_view name) {
+  return IMSLINT_SAMPLES "/" + std::string(name);
+}
+
+analysis::CheckOptions check_options(std::size_t variant) {
+  static const auto secrets = ipsec::load_secrets({sample_path("call.esp_sa")});
+  static const std::vector<rules::Settings> settings = {
+      rules::load_settings({}), rules::load_settings({.procedure = "C.21"}),
+      rules::load_settings({.edition = "rel12", .profile_file = sample_path("ir92-voice.profile.json")}),
+      rules::load_settings({.edition = "rel9", .lab_mode = true, .list_passed = true})};
+  return {.settings = &settings[variant / 4 % settings.size()], .extract = {.secrets = secrets.get()}};
+}
+
+report::Report check_file(const std::string& path, const analysis::CheckOptions& options) {
+  report::Report report = analysis::check_campaign({{path}}, {.check = options, .jobs = 1});
+  // A campaign turns any exception into an error of the capture. Only ours name the file.
+  report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
+    require(capture.error.empty() || capture.error.starts_with(path), std::string(capture.error).c_str());
+  });
+  return report;
+}
+
+void write_report(report::Report& report, std::size_t variant) {
+  if (variant % 4 == 1) report::redact(report);
+  const report::Tally tally = report::make_tally(report);
+  // scripts/fuzz gets its seed reports in this way.
+  if (const char* path = std::getenv("IMSLINT_FUZZ_REPORT")) {
+    OutputFile out(path);
+    report::write_json(report, tally, out);
+    out.commit();
+  }
+  OutputFile out("/dev/null");
+  switch (variant % 5) {
+    case 0:
+      return write_json_and_read_back(report, tally);
+    case 1:
+      return report::write_text(report, tally, {.colour = true, .all_findings = true}, out);
+    case 2:
+      return report::write_html(report, tally, out);
+    case 3:
+      return report::write_junit(report, tally, report::Verdict::warn, out);
+    default:
+      report::write_findings_csv(report, tally, out);
+      report::write_calls_csv(report, tally, out);
+      report::write_registrations_csv(report, tally, out);
+  }
+}
+
+}  // namespace imslint::fuzz

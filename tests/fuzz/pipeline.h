@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "analysis/capture_check.h"
+#include "report/report.h"
+#include "support.h"
+
+namespace imslint::fuzz {
+
+// A file in memory, for the readers that take a path.
+class MemoryFile {
+ public:
+  explicit MemoryFile(std::string_view bytes = {});
+  ~MemoryFile();
+  MemoryFile(const MemoryFile&) = delete;
+  MemoryFile& operator=(const MemoryFile&) = delete;
+
+  void replace(std::string_view bytes) const;
+  std::string path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
+
+ private:
+  int descriptor_;
+};
+
+std::string sample_path(std::string_view name);
+
+// The sample keys with the shipped rules. `variant` chooses edition, mode, procedure and profile.
+analysis::CheckOptions check_options(std::size_t variant);
+
+// Checks one file as `imslint check` does, on this thread.
+report::Report check_file(const std::string& path, const analysis::CheckOptions& options);
+
+// Writes the report in the format that `variant` chooses, for some redacted. JSON must read back.
+void write_report(report::Report& report, std::size_t variant);
+
+}  // namespace imslint::fuzz
