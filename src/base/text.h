@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-// ASCII helpers that ignore the locale.
+// ASCII helpers that ignore the locale. Some run hundreds of times per message, hence the forced inlining.
 namespace imslint {
 
 constexpr bool is_digit(char c) {
@@ -21,8 +21,8 @@ constexpr bool is_alpha(char c) {
   return to_lower(c) >= 'a' && to_lower(c) <= 'z';
 }
 
-constexpr bool is_space(char c) {
-  return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+[[gnu::always_inline]] constexpr bool is_space(char c) {
+  return static_cast<unsigned char>(c) <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n');
 }
 
 // -1 for a character that is no hex digit.
@@ -31,7 +31,7 @@ constexpr int hex_value(char c) {
   return to_lower(c) >= 'a' && to_lower(c) <= 'f' ? to_lower(c) - 'a' + 10 : -1;
 }
 
-constexpr bool iequals(std::string_view a, std::string_view b) {
+[[gnu::always_inline]] constexpr bool iequals(std::string_view a, std::string_view b) {
   if (a.size() != b.size()) return false;
   for (std::size_t i = 0; i < a.size(); ++i) {
     if (a[i] != b[i] && to_lower(a[i]) != to_lower(b[i])) return false;
@@ -43,26 +43,26 @@ constexpr bool istarts_with(std::string_view text, std::string_view prefix) {
   return iequals(text.substr(0, prefix.size()), prefix);
 }
 
-constexpr std::string_view trim(std::string_view text) {
+[[gnu::always_inline]] constexpr std::string_view trim(std::string_view text) {
   while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
   while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
   return text;
 }
 
 // Returns the text before the first `separator` and leaves what follows it in `rest`.
-constexpr std::string_view take_until(std::string_view& rest, char separator) {
-  const std::size_t at = rest.find(separator);
-  const std::string_view taken = rest.substr(0, at);
-  rest.remove_prefix(at == std::string_view::npos ? rest.size() : at + 1);
+[[gnu::always_inline]] constexpr std::string_view take_until(std::string_view& rest, char separator) {
+  const char* found = rest.empty() ? nullptr : std::char_traits<char>::find(rest.data(), rest.size(), separator);
+  const std::string_view taken(rest.data(), found ? static_cast<std::size_t>(found - rest.data()) : rest.size());
+  rest.remove_prefix(found ? taken.size() + 1 : taken.size());
   return taken;
 }
 
 // Returns the next run of characters without white space, or nothing at the end.
-constexpr std::string_view take_word(std::string_view& rest) {
+[[gnu::always_inline]] constexpr std::string_view take_word(std::string_view& rest) {
   while (!rest.empty() && is_space(rest.front())) rest.remove_prefix(1);
   std::size_t length = 0;
   while (length < rest.size() && !is_space(rest[length])) ++length;
-  const std::string_view word = rest.substr(0, length);
+  const std::string_view word(rest.data(), length);
   rest.remove_prefix(length);
   return word;
 }

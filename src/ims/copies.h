@@ -1,9 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
-#include <memory_resource>
-#include <unordered_set>
+#include <vector>
 
 #include "base/envelope.h"
 #include "sip/message.h"
@@ -17,14 +15,11 @@ class Copies {
   bool is_repeat(const Envelope& envelope, const sip::Message& message);
 
  private:
-  struct Sighting {
-    std::size_t fingerprint;
-    Micros time;
-  };
-
-  std::pmr::unsynchronized_pool_resource pool_;
-  std::pmr::unordered_set<std::size_t> fingerprints_{&pool_};
-  std::deque<Sighting> by_age_;
+  // Two open-addressed tables of fingerprints, in which 0 marks a free slot. The older is dropped as a whole.
+  std::vector<std::uint64_t> newer_, older_;
+  std::size_t newer_count_ = 0;
+  Micros newer_since_ = 0;
+  Micros last_time_ = 0;
 };
 
 }  // namespace imslint::ims

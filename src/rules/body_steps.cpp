@@ -50,7 +50,7 @@ void Evaluation::push_parts(const Step& step, const Value& value) {
   if (step.op == Op::multipart_error) return push_if_any(parts.error);
   for (const body::Part& part : parts.parts) {
     if (step.argument.empty() || iequals(part.media_type, step.argument)) {
-      stack_.push_back({part.content, Kind::part, sip::HeaderId::other, &part});
+      push(Value{part.content, Kind::part, sip::HeaderId::other, &part});
     }
   }
 }
@@ -65,7 +65,7 @@ void Evaluation::push_xml(const Step& step, const Value& value) {
     push_if_any(document.error());
   } else {
     for (const body::XmlNode& node : document.select(step.path, is_node ? value.detail : nullptr)) {
-      stack_.push_back({node.text, Kind::xml, sip::HeaderId::other, node.element, &document});
+      push(Value{node.text, Kind::xml, sip::HeaderId::other, node.element, &document});
     }
   }
 }

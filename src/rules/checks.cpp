@@ -314,6 +314,17 @@ class CheckRun {
 
 }  // namespace
 
+bool is_verbatim_copy(const Row& row, const ims::Context& context) {
+  if (!row.compares_like_with_like) return false;
+  const ims::Evidence& evidence = context[*row.from.front().source];
+  if (!evidence.message) return false;
+  const auto own = context.message().elements(row.select.header);
+  const auto earlier = evidence.message->message->elements(evidence.header_for(row.select.header));
+  const auto same = [](const sip::Element& a, const sip::Element& b) { return a.text == b.text; };
+  return evidence.reversed ? std::equal(own.begin(), own.end(), earlier.rbegin(), earlier.rend(), same)
+                           : std::equal(own.begin(), own.end(), earlier.begin(), earlier.end(), same);
+}
+
 Outcome run_check(const Row& row, Evaluation& evaluation, const ipsec::Secrets* secrets,
                   Explanation& explanation) {
   const std::size_t mark = evaluation.mark();

@@ -27,6 +27,10 @@ struct Explanation {
   std::vector<std::uint64_t> evidence;
 };
 
+// Whether the row compares a header with an earlier one of the same bytes, and so cannot be broken. Most
+// rows do, and this spares taking both apart.
+bool is_verbatim_copy(const Row& row, const ims::Context& context);
+
 // Runs a row's check on the evaluation's message. `secrets` may be null.
 Outcome run_check(const Row& row, Evaluation& evaluation, const ipsec::Secrets* secrets,
                   Explanation& explanation);

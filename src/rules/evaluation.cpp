@@ -28,17 +28,18 @@ Evaluation::Evaluation(const Vocabulary& vocabulary, const Profile& profile, boo
 
 void Evaluation::start(const ims::Context& context) {
   context_ = &context;
-  stack_.clear();
+  stack_.shrink_to(0);
   if (!kept_.empty()) kept_.clear();
   bodies_.clear();
   budget_.start_message(context.message().text().size());
   item_ = {};
   obstacle_ = {};
-  table_conditions_ = 0;
+  set_table_conditions(0);
+  bits_of(Condition::Type::state) = context.facts;
   const Envelope& envelope = context.current->envelope;
-  circumstances_ = 0;
+  std::uint64_t& circumstances = bits_of(Condition::Type::circumstance) = 0;
   const auto set = [&](Circumstance which, bool value) {
-    circumstances_ |= static_cast<unsigned>(value) << static_cast<unsigned>(which);
+    circumstances |= static_cast<unsigned>(value) << static_cast<unsigned>(which);
   };
   set(Circumstance::from_ue, context.current->from_ue());
   set(Circumstance::request, context.message().is_request());
@@ -51,7 +52,7 @@ void Evaluation::start(const ims::Context& context) {
 }
 
 void Evaluation::set_capabilities(std::uint64_t capabilities) {
-  capabilities_ = capabilities;
+  bits_of(Condition::Type::capability) = capabilities;
   facts_.assign(vocabulary_.facts.size(), -1);
   std::uint64_t* const marks = context_ ? context_->call_marks : nullptr;
   if (!marks) return;
@@ -68,7 +69,7 @@ void Evaluation::set_item(const Selection& each, std::size_t position) {
   item_position_ = position;
 }
 
-bool Evaluation::holds(const Condition& condition) {
+bool Evaluation::holds_compound(const Condition& condition) {
   switch (condition.type) {
     case Condition::Type::all:
       for (const Condition& operand : condition.operands) {
@@ -84,18 +85,9 @@ bool Evaluation::holds(const Condition& condition) {
       return !holds(condition.operands.front());
     case Condition::Type::test:
       return passes(*condition.test, item_);
-    case Condition::Type::circumstance:
-      return (circumstances_ >> condition.index & 1U) != 0;
-    case Condition::Type::state:
-      return context_->is(static_cast<ims::Fact>(condition.index));
-    case Condition::Type::fact:
+    default:
       return holds_fact(condition.index);
-    case Condition::Type::capability:
-      return (capabilities_ >> condition.index & 1U) != 0;
-    case Condition::Type::table_condition:
-      return (table_conditions_ >> condition.index & 1U) != 0;
   }
-  return false;
 }
 
 bool Evaluation::holds_fact(std::size_t index) {
@@ -104,6 +96,7 @@ bool Evaluation::holds_fact(std::size_t index) {
 }
 
 bool Evaluation::passes(const Test& test, const Value& item) {
+  if (lacks_header(test.subject)) return test.negated;
   const Selection subject = select(test.subject, item);
   bool fits = test.relation == Test::Relation::exists && !subject.empty();
   if (test.relation != Test::Relation::exists && !subject.empty()) {
@@ -126,6 +119,10 @@ Selection Evaluation::select(const Selector& selector, const Value& item) {
   if (!budget_.is_spent()) push_root(selector, item, selection);
   budget_.spend(4 * (stack_.size() - selection.begin));
   for (const Step& step : selector.steps) {
+    if (step.op == Op::first) {
+      release(std::min(stack_.size(), selection.begin + 1));
+      continue;
+    }
     if (step.op <= Op::filter) {
       apply_to_list(step, selection.begin);
       continue;
@@ -133,17 +130,23 @@ Selection Evaluation::select(const Selector& selector, const Value& item) {
     // Results are pushed above their inputs, which then make way.
     const std::size_t end = stack_.size();
     if (end == selection.begin + 1) {
-      const Value only = stack_.back();
-      stack_.pop_back();
+      const Value only = stack_[selection.begin];
+      release(selection.begin);
       apply_to_value(step, only);
     } else if (end > selection.begin) {
       for (std::size_t i = selection.begin; i < end; ++i) apply_to_value(step, Value(stack_[i]));
-      stack_.erase(stack_.begin() + static_cast<std::ptrdiff_t>(selection.begin),
-                   stack_.begin() + static_cast<std::ptrdiff_t>(end));
+      stack_.erase(selection.begin, end);
     }
   }
   selection.end = stack_.size();
   return selection;
+}
+
+// Most tests are about a header that the message does not have.
+bool Evaluation::lacks_header(const Selector& selector) const {
+  if (selector.header == sip::HeaderId::other || selector.source) return false;
+  const auto counts = [](const Step& step) { return step.op == Op::count; };
+  return !context_->message().has(selector.header) && std::none_of(selector.steps.begin(), selector.steps.end(), counts);
 }
 
 void Evaluation::push_root(const Selector& selector, const Value& item, Selection& selection) {
@@ -168,10 +171,10 @@ void Evaluation::push_root(const Selector& selector, const Value& item, Selectio
       return push(message.reason());
     case Root::body:
       if (!message.body().empty())
-        stack_.push_back({message.body(), Kind::body, sip::HeaderId::other, &message});
+        push(Value{message.body(), Kind::body, sip::HeaderId::other, &message});
       return;
     case Root::item:
-      return stack_.push_back(item);
+      return push(Value(item));
     case Root::parameter:
       selection.not_applicable = profile_.parameters[selector.index].empty();
       for (const std::string& value : profile_.parameters[selector.index]) push(value);
@@ -199,9 +202,9 @@ void Evaluation::push_header(const Selector& selector, const sip::Message& messa
   }
   const sip::HeaderId id = evidence ? evidence->header_for(selector.header) : selector.header;
   const auto elements = message.elements(id);
-  for (const sip::Element& element : elements) stack_.push_back({element.text, Kind::element, id, &element});
+  for (const sip::Element& element : elements) push(Value{element.text, Kind::element, id, &element});
   if (evidence && evidence->reversed)
-    std::reverse(stack_.end() - static_cast<std::ptrdiff_t>(elements.size()), stack_.end());
+    stack_.reverse_from(stack_.size() - elements.size());
 }
 
 void Evaluation::push_variable(Root root, Selection& selection) {
@@ -234,10 +237,9 @@ void Evaluation::apply_to_list(const Step& step, std::size_t begin) {
     if (position < size) stack_[begin] = stack_[begin + position];
     release(position < size ? begin + 1 : begin);
   };
-  const auto first = stack_.begin() + static_cast<std::ptrdiff_t>(begin);
+  
   switch (step.op) {
-    case Op::first:
-      return keep_only(0);
+    
     case Op::last:
       return keep_only(size - 1);
     case Op::nth:
@@ -245,10 +247,10 @@ void Evaluation::apply_to_list(const Step& step, std::size_t begin) {
     case Op::paired:
       return keep_only(item_position_);
     case Op::rest:
-      if (size > 0) stack_.erase(first);
+      if (size > 0) stack_.erase(begin, begin + 1);
       return;
     case Op::reversed:
-      return std::reverse(first, stack_.end());
+      return stack_.reverse_from(begin);
     case Op::count:
       release(begin);
       return push_number(size);

@@ -10,7 +10,7 @@
 #include "rules/body_cache.h"
 #include "rules/condition.h"
 #include "rules/profile.h"
-#include "rules/value.h"
+#include "rules/value_stack.h"
 #include "rules/work_budget.h"
 
 namespace imslint::rules {
@@ -35,16 +35,19 @@ class Evaluation {
   void start(const ims::Context& context);
   // Forgets the facts, which may depend on capabilities, and settles those that last for the call.
   void set_capabilities(std::uint64_t capabilities);
-  void set_table_conditions(std::uint64_t conditions) { table_conditions_ = conditions; }
+  void set_table_conditions(std::uint64_t conditions) { bits_of(Condition::Type::table_condition) = conditions; }
   // What "." stands for: the value at `position` of an "each" selection.
   void set_item(const Selection& each, std::size_t position);
 
-  bool holds(const Condition& condition);
+  [[gnu::always_inline]] bool holds(const Condition& condition) {
+    if (condition.type < Condition::Type::circumstance) return condition.is_always() || holds_compound(condition);
+    return (bits_of(condition.type) >> condition.index & 1U) != 0;
+  }
   Selection select(const Selector& selector) { return select(selector, item_); }
   const Value& operator[](std::size_t position) const { return stack_[position]; }
   // Frees the selections made since the stack had this size.
   std::size_t mark() const { return stack_.size(); }
-  void release(std::size_t mark) { stack_.resize(mark); }
+  void release(std::size_t mark) { stack_.shrink_to(mark); }
 
   // Why a body could not be looked into since the last call, or nothing.
   std::string_view take_obstacle() { return std::exchange(obstacle_, {}); }
@@ -56,7 +59,12 @@ class Evaluation {
  private:
   Selection select(const Selector& selector, const Value& item);
   bool passes(const Test& test, const Value& item);
+  bool lacks_header(const Selector& selector) const;
+  bool holds_compound(const Condition& condition);
   bool holds_fact(std::size_t index);
+  std::uint64_t& bits_of(Condition::Type type) {
+    return bits_[static_cast<std::size_t>(type) - static_cast<std::size_t>(Condition::Type::circumstance)];
+  }
   void push_root(const Selector& selector, const Value& item, Selection& selection);
   void push_header(const Selector& selector, const sip::Message& message, const ims::Evidence* evidence);
   void push_variable(Root root, Selection& selection);
@@ -66,7 +74,8 @@ class Evaluation {
   void push_parts(const Step& step, const Value& value);
   void push_xml(const Step& step, const Value& value);
   void push_sms(const Step& step, const Value& value);
-  void push(std::string_view text, Kind kind = Kind::token) { stack_.push_back({text, kind}); }
+  [[gnu::always_inline]] void push(const Value& value) { stack_.push() = value; }
+  [[gnu::always_inline]] void push(std::string_view text, Kind kind = Kind::token) { stack_.push() = {text, kind}; }
   void push_if_any(std::string_view text, Kind kind = Kind::token);
   void push_number(std::uint64_t number);
   std::string_view keep(std::string text) { return kept_.emplace_back(std::move(text)); }
@@ -75,11 +84,9 @@ class Evaluation {
   const Profile& profile_;
   bool lab_mode_;
   const ims::Context* context_ = nullptr;
-  std::uint32_t circumstances_ = 0;
-  std::uint64_t capabilities_ = 0;
-  std::uint64_t table_conditions_ = 0;
+  std::uint64_t bits_[4] = {};  // the truth of each name, by Condition::Type
   std::vector<std::int8_t> facts_;  // -1: not yet evaluated
-  std::vector<Value> stack_;
+  ValueStack stack_;
   Value item_;
   std::size_t item_position_ = 0;
   std::deque<std::string> kept_;

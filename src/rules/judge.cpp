@@ -88,14 +88,8 @@ Judgement& Judge::judge(const Table* table) {
   has_given_up_ = false;
 
   judge_defects(true);
-  if (table) {
-    choose_conditions(*table, true);
-    for (const Rule& rule : table->rules) judge_rule(rule);
-  }
-  for (const Table* general : settings_.rules->general_tables()) {
-    choose_conditions(*general, false);
-    for (const Rule& rule : general->rules) judge_rule(rule);
-  }
+  if (table) judge_table(*table, true);
+  for (const Table* general : settings_.rules->general_tables()) judge_table(*general, false);
   judge_defects(false);
   record_sms();
   return judgement_;
@@ -112,11 +106,33 @@ void Judge::choose_conditions(const Table& table, bool list) {
   evaluation_.set_table_conditions(holding);
 }
 
+// Leaves out the rows that the mode, the profile or the engine rule out for every message.
+const std::vector<const Rule*>& Judge::rules_in_force(const Table& table) {
+  const auto [known, is_new] = rules_in_force_.try_emplace(&table);
+  if (!is_new) return known->second;
+  const Profile& profile = *settings_.profile;
+  for (const Rule& rule : table.rules) {
+    const Row& row = *rule.row;
+    if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode)) continue;
+    const bool needs_parameter = row.values.empty() && !row.from.empty() && row.check != Check::differs && row.from.front().root == Root::parameter;
+    if (needs_parameter && profile.parameters[row.from.front().index].empty()) continue;
+    if (rule.release <= profile.release.value_or(rule.release)) known->second.push_back(&rule);
+  }
+  return known->second;
+}
+
+void Judge::judge_table(const Table& table, bool is_own) {
+  choose_conditions(table, is_own);
+  for (const Rule* rule : rules_in_force(table)) {
+    if (!rule->row->each && !evaluation_.holds(rule->when)) continue;
+    // Whether such a row is kept or has nothing to compare matters only to the list of passed rows.
+    if (settings_.list_passed || !is_verbatim_copy(*rule->row, evaluation_.context())) judge_rule(*rule);
+  }
+}
+
 void Judge::judge_rule(const Rule& rule) {
   const Row& row = *rule.row;
-  if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode))
-    return;
-  if (has_given_up_ || rule.release > settings_.profile->release.value_or(rule.release)) return;
+  if (has_given_up_) return;
   const sip::Message& message = evaluation_.context().message();
   if (!reported_.empty()) {
     if (is_reported(row.header_key, row.item_key)) return;
@@ -143,15 +159,12 @@ void Judge::judge_rule(const Rule& rule) {
 Outcome Judge::judge_row(const Rule& rule) {
   const Row& row = *rule.row;
   Outcome outcome = Outcome::not_judged;
+  evaluation_.take_obstacle();
   if (!row.each) {
-    if (!evaluation_.holds(rule.when)) return outcome;
-    evaluation_.take_obstacle();
     outcome = run_check(row, evaluation_, secrets_, explanation_);
   } else {
-    evaluation_.take_obstacle();
     const Selection items = evaluation_.select(*row.each);
-    for (std::size_t i = 0; i < items.size() && outcome != Outcome::broken && outcome != Outcome::unknown;
-         ++i) {
+    for (std::size_t i = 0; i < items.size() && outcome != Outcome::broken && outcome != Outcome::unknown; ++i) {
       evaluation_.set_item(items, i);
       if (!evaluation_.holds(rule.when)) continue;
       const Outcome of_item = run_check(row, evaluation_, secrets_, explanation_);

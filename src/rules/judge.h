@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <unordered_map>
 #include <vector>
 
 #include "base/notice.h"
@@ -42,6 +43,8 @@ class Judge {
   };
 
   void choose_conditions(const Table& table, bool list);
+  const std::vector<const Rule*>& rules_in_force(const Table& table);
+  void judge_table(const Table& table, bool is_own);
   void judge_rule(const Rule& rule);
   Outcome judge_row(const Rule& rule);
   void give_up(const Rule& rule);
@@ -57,6 +60,7 @@ class Judge {
   const ipsec::Secrets* secrets_;
   Notices& notices_;
   const Rule* syntax_rule_ = nullptr;
+  std::unordered_map<const Table*, std::vector<const Rule*>> rules_in_force_;
   Evaluation evaluation_;
   Judgement judgement_;
   Explanation explanation_;

@@ -81,6 +81,13 @@ void load_operands(const JsonObject& json, const Vocabulary& vocabulary, Row& ro
   if (!row.as) throw InputError("\"as\" must be token, exact, number, hex, uri, route, identity or host");
 }
 
+bool compares_like_with_like(const Row& row) {
+  if ((row.check != Check::is && row.check != Check::echoes) || row.from.empty() || !row.values.empty()) return false;
+  const Selector& other = row.from.front();
+  return other.source && !row.select.source && row.select.header != sip::HeaderId::other &&
+         trim(std::string_view(other.text).substr(other.text.find(':') + 1)) == row.select.text;
+}
+
 }  // namespace
 
 std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vocabulary) {
@@ -100,6 +107,7 @@ std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vo
   if (json.has("each")) row->each = parse_selector(json.text("each"), vocabulary.parameters);
   row->select = parse_selector(json.has("select") ? json.text("select") : row->header, vocabulary.parameters);
   load_operands(json, vocabulary, *row, check.compares);
+  row->compares_like_with_like = compares_like_with_like(*row);
   for (const std::string& name : json.texts("unless")) {
     row->excuses.push_back(parse_condition(name, vocabulary, {}));
     if (vocabulary.meaning_of(row->excuses.back()).empty())

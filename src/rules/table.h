@@ -52,6 +52,7 @@ struct Row {
   const Form* form = nullptr;
   Condition requirement;  // of the check "holds"
   std::vector<Condition> excuses;
+  bool compares_like_with_like = false;  // "select" and the first "from" differ only in their source
   bool optional = false;
   bool gate = false;
   std::string text, expected, reference, erratum;

@@ -17,6 +17,7 @@ enum CharClass : std::uint8_t {
   kUric = 16,      // of any URI
   kGenValue = 32,  // token or host
   kHostName = 64,
+  
 };
 
 inline constexpr auto kCharClasses = [] {
@@ -35,10 +36,11 @@ inline constexpr auto kCharClasses = [] {
   add(kUric, "-_.!~*'()%;/?:@&=+$,[]");
   add(kGenValue, "-.!%*_+`'~[]:");
   add(kHostName, "-.");
+  
   return classes;
 }();
 
-constexpr bool is_in(char c, CharClass which) {
+[[gnu::always_inline]] constexpr bool is_in(char c, CharClass which) {
   return (kCharClasses[static_cast<unsigned char>(c)] & which) != 0;
 }
 
@@ -46,6 +48,12 @@ constexpr bool all_in(std::string_view text, CharClass which) {
   std::uint8_t common = which;
   for (const char c : text) common &= kCharClasses[static_cast<unsigned char>(c)];
   return common != 0;
+}
+
+// The first character from `at` on that is not in the class.
+[[gnu::always_inline]] constexpr const char* skip_class(const char* at, const char* end, CharClass which) {
+  while (at != end && is_in(*at, which)) ++at;
+  return at;
 }
 
 constexpr bool is_token(std::string_view text) {

@@ -17,29 +17,33 @@ bool is_number(std::string_view text, std::uint64_t limit) {
 
 // `params` is what follows the first separator.
 std::string_view params_error(std::string_view params, char separator) {
-  std::size_t at = 0;
-  const auto skip = [&](auto fits) {
-    const std::size_t start = at;
-    while (at < params.size() && fits(params[at])) ++at;
-    return at > start;
+  const char* at = params.data();
+  const char* const end = at + params.size();
+  const auto skip_spaces = [&] {
+    while (at != end && is_space(*at)) ++at;
   };
   while (true) {
-    skip(is_space);
-    if (!skip([](char c) { return is_in(c, kToken); })) return "a parameter has no name";
-    skip(is_space);
-    if (at < params.size() && params[at] == '=') {
+    skip_spaces();
+    const char* const name = at;
+    at = skip_class(at, end, kToken);
+    if (at == name) return "a parameter has no name";
+    skip_spaces();
+    if (at != end && *at == '=') {
       ++at;
-      skip(is_space);
-      if (at < params.size() && params[at] == '"') {
-        at = skip_quoted(params, at);
-        if (at == std::string_view::npos) return kOpenQuote;
-      } else if (!skip([](char c) { return is_in(c, kGenValue); })) {
-        return "a parameter's value is neither a token nor quoted";
+      skip_spaces();
+      const char* const value = at;
+      if (at != end && *at == '"') {
+        const std::size_t length = skip_quoted({at, end}, 0);
+        if (length == std::string_view::npos) return kOpenQuote;
+        at += length;
+      } else {
+        at = skip_class(at, end, kGenValue);
       }
-      skip(is_space);
+      if (at == value) return "a parameter's value is neither a token nor quoted";
+      skip_spaces();
     }
-    if (at == params.size()) return {};
-    if (params[at++] != separator) return "a parameter holds a character that needs quotes";
+    if (at == end) return {};
+    if (*at++ != separator) return "a parameter holds a character that needs quotes";
   }
 }
 
@@ -213,12 +217,15 @@ ParsedElement parse_element(HeaderId id, std::string_view text) {
 }
 
 std::size_t list_item_length(std::string_view list) {
-  if (list.find(',') == std::string_view::npos) return list.size();
   std::size_t at = 0;
-  while (at < list.size() && list[at] != ',') {
-    at = list[at] == '"' ? skip_quoted(list, at) : list[at] == '<' ? list.find('>', at) : at + 1;
+  std::size_t comma = list.find(',');
+  while (comma != std::string_view::npos) {
+    while (at < comma && list[at] != '"' && list[at] != '<') ++at;
+    if (at == comma) return comma;
+    at = list[at] == '"' ? skip_quoted(list, at) : list.find('>', at);
+    if (at > comma) comma = list.find(',', at);
   }
-  return std::min(at, list.size());
+  return list.size();
 }
 
 std::string_view display_name(std::string_view address) {

@@ -172,8 +172,6 @@ HeaderId header_id(std::string_view name) {
   return HeaderId::other;
 }
 
-const HeaderInfo& header_info(HeaderId id) {
-  return kHeaders[static_cast<std::size_t>(id)];
-}
+const HeaderInfo* const kHeaderInfos = kHeaders;
 
 }  // namespace imslint::sip

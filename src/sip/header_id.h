@@ -111,6 +111,11 @@ struct HeaderInfo {
 
 // Takes any letter case and the compact forms.
 HeaderId header_id(std::string_view name);
-const HeaderInfo& header_info(HeaderId id);
+// In the order of HeaderId.
+extern const HeaderInfo* const kHeaderInfos;
+
+inline const HeaderInfo& header_info(HeaderId id) {
+  return kHeaderInfos[static_cast<std::size_t>(id)];
+}
 
 }  // namespace imslint::sip

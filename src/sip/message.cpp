@@ -163,6 +163,7 @@ class Parser {
     std::string_view rest = header.value;
     if (rest.empty() && info.may_be_empty) return;
     while (m_.elements_.size() < Message::kMaxElements) {
+      if (info.grammar == Grammar::token && info.is_list && take_bare_token(rest)) continue;
       const std::size_t length = info.is_list ? list_item_length(rest) : rest.size();
       const std::string_view text = trim(rest.substr(0, length));
       if (text.empty()) {
@@ -177,6 +178,17 @@ class Parser {
       rest.remove_prefix(length + 1);
     }
     m_.over_limit_ = true;
+  }
+
+  // The short way for the items of lists such as Allow, but for the last.
+  bool take_bare_token(std::string_view& list) {
+    const char* const end = list.data() + list.size();
+    const char* const start = list.starts_with(' ') ? list.data() + 1 : list.data();
+    const char* const after = skip_class(start, end, kToken);
+    if (after == start || after == end || *after != ',') return false;
+    m_.elements_.push_back({{start, after}, {start, after}, {}});
+    list = {after + 1, end};
+    return true;
   }
 
   void read_dialog_fields() {

@@ -16,21 +16,22 @@ std::size_t skip_quoted(std::string_view text, std::size_t open) {
 }
 
 std::optional<Param> take_param(std::string_view& rest, char separator) {
-  std::size_t at = 0;
-  while (at < rest.size() && (rest[at] == separator || is_space(rest[at]))) ++at;
-  rest.remove_prefix(at);
-  if (rest.empty()) return std::nullopt;
-  for (at = 0; at < rest.size() && rest[at] != separator && rest[at] != '=';) ++at;
-  Param param{trim(rest.substr(0, at))};
-  if (at < rest.size() && rest[at] == '=') {
-    const std::size_t start = ++at;
-    while (at < rest.size() && is_space(rest[at])) ++at;
-    if (at < rest.size() && rest[at] == '"') at = skip_quoted(rest, at);
-    at = std::min(rest.find(separator, at), rest.size());
-    param.value = trim(rest.substr(start, at - start));
+  const char* at = rest.data();
+  const char* const end = at + rest.size();
+  while (at != end && (*at == separator || is_space(*at))) ++at;
+  if (at == end) return std::nullopt;
+  const char* const name = at;
+  while (at != end && *at != separator && *at != '=') ++at;
+  Param param{trim({name, at})};
+  if (at != end && *at == '=') {
+    const char* const value = ++at;
+    while (at != end && is_space(*at)) ++at;
+    if (at != end && *at == '"') at += std::min(skip_quoted({at, end}, 0), static_cast<std::size_t>(end - at));
+    while (at != end && *at != separator) ++at;
+    param.value = trim({value, at});
     param.has_value = true;
   }
-  rest.remove_prefix(at);
+  rest = {at, end};
   return param;
 }
 

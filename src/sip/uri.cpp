@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 #include "base/address.h"
 #include "base/text.h"
@@ -28,6 +29,68 @@ bool is_ipv4(std::string_view host) {
     if (parse_number(take_until(host, '.')).value_or(256) > 255) return false;
   }
   return host.empty();
+}
+
+// Of the text between the brackets. The rare form that ends in an IPv4 address is left to the system.
+bool is_ipv6(std::string_view text) {
+  if (text.find('.') != kNone) return Address::parse(text).value_or(Address()).is_v6();
+  int groups = 0;
+  bool has_gap = text.starts_with("::");
+  std::size_t at = has_gap ? 2 : 0;
+  while (at < text.size()) {
+    const std::size_t start = at;
+    while (at < text.size() && hex_value(text[at]) >= 0) ++at;
+    if (at == start || at - start > 4) return false;
+    ++groups;
+    if (at == text.size()) break;
+    if (text[at++] != ':' || at == text.size()) return false;
+    if (text[at] != ':') continue;
+    if (std::exchange(has_gap, true)) return false;
+    ++at;
+  }
+  return has_gap ? groups < 8 : groups == 8;
+}
+
+// Each returns where the host that begins at `at` ends, or null if it is none.
+const char* skip_ipv6_reference(const char* at, const char* end) {
+  const char* const close = std::find(at, end, ']');
+  return close != end && is_ipv6({at + 1, close}) ? close + 1 : nullptr;
+}
+
+const char* skip_host(const char* at, const char* end) {
+  if (at != end && *at == '[') return skip_ipv6_reference(at, end);
+  const char* const start = at;
+  const char* label = nullptr;
+  while (at != end && is_in(*at, kHostName)) {
+    label = at;
+    while (at != end && *at != '.' && is_in(*at, kHostName)) ++at;
+    if (at == label || *label == '-' || at[-1] == '-') return nullptr;
+    if (at != end && *at == '.') ++at;
+  }
+  return label && (is_alpha(*label) || is_ipv4({start, at})) ? at : nullptr;
+}
+
+// What follows "sip:".
+bool is_valid_sip_part(std::string_view text) {
+  const char* at = text.data();
+  const char* const end = at + text.size();
+  if (const std::size_t user = text.find('@'); user != kNone) {
+    if (user == 0 || !all_in({at, user}, kUser)) return false;
+    at += user + 1;
+  }
+  at = skip_host(at, end);
+  if (!at) return false;
+  if (at != end && *at == ':') {
+    const char* const port = ++at;
+    while (at != end && is_digit(*at)) ++at;
+    if (parse_number({port, at}).value_or(65536) > 65535) return false;
+  }
+  while (at != end && *at == ';') {
+    const char* const param = ++at;
+    while (at != end && *at != ';' && is_in(*at, kUriParam)) ++at;
+    if (at == param) return false;
+  }
+  return at == end || (*at == '?' && all_in({at, end}, kUric));
 }
 
 bool same_unescaped(std::string_view a, std::string_view b) {
@@ -70,18 +133,7 @@ HostPort split_host_port(std::string_view text) {
 }
 
 bool is_valid_host(std::string_view host) {
-  if (host.starts_with('[')) {
-    const auto address = Address::parse(host);
-    return address && address->is_v6();
-  }
-  if (!all_in(host, kHostName)) return false;
-  std::string_view labels = host;
-  std::string_view label;
-  while (!labels.empty()) {
-    label = take_until(labels, '.');
-    if (label.empty() || label.front() == '-' || label.back() == '-') return false;
-  }
-  return !label.empty() && (is_alpha(label.front()) || is_ipv4(host));
+  return !host.empty() && skip_host(host.data(), host.data() + host.size()) == host.data() + host.size();
 }
 
 bool is_host_name(std::string_view host) {
@@ -125,22 +177,13 @@ std::optional<Uri> split_uri(std::string_view text) {
 }
 
 bool is_valid_uri(std::string_view text) {
-  const auto uri = split_uri(text);
-  if (!uri || !is_token(uri->scheme) || !is_alpha(uri->scheme.front()) || !has_valid_escapes(text))
-    return false;
-  if (uri->is_tel()) {
-    // RFC 3966 lets a local number hold "#".
-    const auto fits = [](char c) { return c == '#' || is_in(c, kUric); };
-    return !uri->user.empty() && std::all_of(text.begin(), text.end(), fits);
-  }
-  if (!all_in(text, kUric)) return false;
-  if (!uri->is_sip()) return !uri->user.empty();
-  if (text.ends_with(';') || uri->params.starts_with(';') || uri->params.find(";;") != kNone) return false;
-  if (!all_in(uri->user, kUser) || !is_valid_host(uri->host) || !all_in(uri->params, kUriParam)) return false;
-  const auto host_start = static_cast<std::size_t>(uri->host.data() - text.data());
-  if (uri->user.empty() && text[host_start - 1] == '@') return false;
-  const bool has_port = text.substr(host_start + uri->host.size()).starts_with(':');
-  return !has_port || parse_number(uri->port).value_or(65536) <= 65535;
+  if (!has_valid_escapes(text)) return false;
+  const Uri uri{take_until(text, ':')};
+  if (uri.is_sip()) return is_valid_sip_part(text);
+  if (text.empty() || !is_token(uri.scheme) || !is_alpha(uri.scheme.front())) return false;
+  if (!uri.is_tel()) return all_in(text, kUric);
+  // RFC 3966 lets a local number hold "#".
+  return text.front() != ';' && std::all_of(text.begin(), text.end(), [](char c) { return c == '#' || is_in(c, kUric); });
 }
 
 bool same_uri(std::string_view a, std::string_view b) {

@@ -57,6 +57,15 @@ TEST(SipMessage, StopsAtTheHeaderLimit) {
   EXPECT_TRUE(message.defects().empty());
 }
 
+TEST(SipMessage, HostsFollowTheGrammar) {
+  for (const char* host : {"a", "a-b.example.org.", "3gpp.org", "192.0.2.1", "[::]", "[::1]", "[2001:db8::]", "[1:2:3:4:5:6:7:8]", "[::ffff:192.0.2.1]"}) {
+    EXPECT_TRUE(is_valid_host(host)) << host;
+  }
+  for (const char* host : {"", ".", "a..b", "-a", "a-", "a_b", "12345", "192.0.2", "192.0.2.256", "[]", "[:]", "[:1]", "[1:]", "[:::]", "[1::2::3]", "[12345::]", "[1:2:3:4:5:6:7]", "[1:2:3:4::5:6:7:8]", "[192.0.2.1]", "[::1", "[::1]x"}) {
+    EXPECT_FALSE(is_valid_host(host)) << host;
+  }
+}
+
 TEST(SipComparison, UrisFollowRfc3261) {
   EXPECT_TRUE(same_uri("sip:%61nn@example.org;transport=TCP", "SIP:ann@Example.ORG;Transport=tcp"));
   EXPECT_TRUE(same_uri("sip:a@h;x=1;lr", "sip:a@h;lr;y=2"));
