@@ -189,14 +189,17 @@ Dialog* Call::on_dialog_creating_response(const ObservedPtr& response, Transacti
     const bool of_this_attempt = !dialog.messages.empty() && dialog.messages.back() >= transaction.first->id;
     // A UE does not fork, so another tag from it is a fault in the one dialog.
     return of_this_attempt && (response->from_ue() || message.to_tag().empty() ||
-                               dialog.has_tag(response->sender(), message.to_tag()));
+                               dialog.has_tag(response->sender(), message.to_tag()) ||
+ dialog.has_tag(response->sender(), ""));
   });
   Dialog* dialog = same_fork == dialogs_.rend() ? nullptr : &*same_fork;
   if (message.status() >= 300) {
     end_early_dialogs();
     return dialog;
   }
-  if (message.status() <= 100 || (!dialog && message.to_tag().empty() && !is_success(message))) return dialog;
+  // Without a To tag there is no dialog, but a response that must be acknowledged is treated as making one.
+  const bool needs_dialog = !message.to_tag().empty() || is_success(message) || message.has(HeaderId::rseq);
+  if (message.status() <= 100 || (!dialog && !needs_dialog)) return dialog;
   if (!dialog) dialog = &add_dialog();
   dialog->learn_parties(response, transaction.client, false);
   if (!transaction.request()) dialog->learn_cseq(response, transaction.client);

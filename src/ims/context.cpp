@@ -44,7 +44,7 @@ constexpr Term kFacts[] = {
     {"sa-missing", "no security associations were agreed"},
     {"outside-sa", "a UE request went around its security associations"},
     {"response-in-clear", "the UE answered a protected request in clear"},
-    {"sent-as-directed", "it went to a protected port, or where the network's Via sent it"},
+    {"sent-as-directed", "the clear text went to a protected port, or where the network's Via sent it"},
     {"behind-nat", "the UE never names the address that its packets carry, as behind a NAT"},
     {"registered", "the UE is registered"},
     {"emergency-registration", "the message belongs to an emergency registration"},

@@ -101,7 +101,8 @@ Evidence Dialog::route_for(const sip::Message& request) const {
 void Dialog::learn_parties(const ObservedPtr& message, Sender client, bool unsure) {
   const auto learn = [&](Party& side, HeaderId header, std::string_view tag) {
     if (!side.uri.message) side.uri = {message, unsure, header};
-    if (side.tag.message) return;
+    // A response may bring the tag that an earlier one lacked.
+    if (side.tag.message && (!side.tag_text.empty() || header == HeaderId::from || unsure)) return;
     side.tag = {message, unsure, header};
     side.tag_text = tag;
   };

@@ -15,7 +15,8 @@ int Transaction::fit(const Observed& response) const {
   const sip::Message& answer = *response.message;
   const bool same_method = answer.cseq_method() == method || answer.cseq_method() == asked.cseq_method();
   // A CANCEL shares branch and number with its INVITE.
-  if (!same_method && (method == "CANCEL" || answer.cseq_method() == "CANCEL")) return 0;
+  const bool names_other_method = !same_method && !answer.cseq_method().empty();
+  if (names_other_method && (method == "CANCEL" || answer.cseq_method() == "CANCEL")) return 0;
   const bool same_branch = !answer.branch().empty() && answer.branch() == asked.branch();
   const bool same_number = answer.cseq() == asked.cseq();
   const bool same_call = answer.call_id() == asked.call_id();

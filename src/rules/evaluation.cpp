@@ -1,5 +1,7 @@
 #include "rules/evaluation.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "base/text.h"
@@ -220,6 +222,10 @@ void Evaluation::push_variable(Root root, Selection& selection) {
                              (root == Root::transport && message.envelope.transport == Transport::unknown);
   if (selection.not_applicable) return;
   if (root == Root::transport) return push(transport_token(message.envelope.transport));
+  if (root == Root::carriage) {
+    const Envelope& envelope = message.envelope;
+    return push(keep(fmt::format("{} from port {} to {}", envelope.is_protected ? "ESP" : "clear text", envelope.source.port, envelope.destination.port)));
+  }
   const bool of_ue = root == Root::ue_address || root == Root::ue_port;
   const Endpoint& end = of_ue ? message.ue_end() : message.network_end();
   if (root == Root::ue_port || root == Root::network_port) return push_number(end.port);
