@@ -51,8 +51,10 @@ constexpr bool istarts_with(std::string_view text, std::string_view prefix) {
 
 // Returns the text before the first `separator` and leaves what follows it in `rest`.
 [[gnu::always_inline]] constexpr std::string_view take_until(std::string_view& rest, char separator) {
-  const char* found = rest.empty() ? nullptr : std::char_traits<char>::find(rest.data(), rest.size(), separator);
-  const std::string_view taken(rest.data(), found ? static_cast<std::size_t>(found - rest.data()) : rest.size());
+  const char* found =
+      rest.empty() ? nullptr : std::char_traits<char>::find(rest.data(), rest.size(), separator);
+  const std::string_view taken(rest.data(),
+                               found ? static_cast<std::size_t>(found - rest.data()) : rest.size());
   rest.remove_prefix(found ? taken.size() + 1 : taken.size());
   return taken;
 }

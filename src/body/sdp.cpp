@@ -21,7 +21,9 @@ bool holds(std::string_view set, char c) {
 }
 
 bool is_sdp_token(std::string_view text) {
-  const auto is_token_char = [](char c) { return c > ' ' && c < 127 && !holds("\"(),/:;<=>?@[\\]", c); };
+  const auto is_token_char = [](char c) {
+    return is_alpha(c) || c == '-' || (c > ' ' && c < 127 && !holds("\"(),/:;<=>?@[\\]", c));
+  };
   return !text.empty() && std::ranges::all_of(text, is_token_char);
 }
 

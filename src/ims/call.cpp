@@ -188,9 +188,9 @@ Dialog* Call::on_dialog_creating_response(const ObservedPtr& response, Transacti
   const auto same_fork = std::find_if(dialogs_.rbegin(), dialogs_.rend(), [&](const Dialog& dialog) {
     const bool of_this_attempt = !dialog.messages.empty() && dialog.messages.back() >= transaction.first->id;
     // A UE does not fork, so another tag from it is a fault in the one dialog.
-    return of_this_attempt && (response->from_ue() || message.to_tag().empty() ||
-                               dialog.has_tag(response->sender(), message.to_tag()) ||
- dialog.has_tag(response->sender(), ""));
+    return of_this_attempt &&
+           (response->from_ue() || message.to_tag().empty() ||
+            dialog.has_tag(response->sender(), message.to_tag()) || dialog.has_tag(response->sender(), ""));
   });
   Dialog* dialog = same_fork == dialogs_.rend() ? nullptr : &*same_fork;
   if (message.status() >= 300) {

@@ -14,7 +14,17 @@ namespace imslint::rules {
 // A compiled expression such as "(A1 OR A7) AND NOT [Contact ;video]".
 struct Condition {
   // From `circumstance` on, `index` is a bit.
-  enum class Type : std::uint8_t { all, any, negation, test, fact, circumstance, state, capability, table_condition };
+  enum class Type : std::uint8_t {
+    all,
+    any,
+    negation,
+    test,
+    fact,
+    circumstance,
+    state,
+    capability,
+    table_condition
+  };
 
   Type type = Type::all;  // with no operands: always
   std::size_t index = 0;

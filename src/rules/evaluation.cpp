@@ -148,7 +148,8 @@ Selection Evaluation::select(const Selector& selector, const Value& item) {
 bool Evaluation::lacks_header(const Selector& selector) const {
   if (selector.header == sip::HeaderId::other || selector.source) return false;
   const auto counts = [](const Step& step) { return step.op == Op::count; };
-  return !context_->message().has(selector.header) && std::none_of(selector.steps.begin(), selector.steps.end(), counts);
+  return !context_->message().has(selector.header) &&
+         std::none_of(selector.steps.begin(), selector.steps.end(), counts);
 }
 
 void Evaluation::push_root(const Selector& selector, const Value& item, Selection& selection) {
@@ -172,8 +173,7 @@ void Evaluation::push_root(const Selector& selector, const Value& item, Selectio
     case Root::reason:
       return push(message.reason());
     case Root::body:
-      if (!message.body().empty())
-        push(Value{message.body(), Kind::body, sip::HeaderId::other, &message});
+      if (!message.body().empty()) push(Value{message.body(), Kind::body, sip::HeaderId::other, &message});
       return;
     case Root::item:
       return push(Value(item));
@@ -205,8 +205,7 @@ void Evaluation::push_header(const Selector& selector, const sip::Message& messa
   const sip::HeaderId id = evidence ? evidence->header_for(selector.header) : selector.header;
   const auto elements = message.elements(id);
   for (const sip::Element& element : elements) push(Value{element.text, Kind::element, id, &element});
-  if (evidence && evidence->reversed)
-    stack_.reverse_from(stack_.size() - elements.size());
+  if (evidence && evidence->reversed) stack_.reverse_from(stack_.size() - elements.size());
 }
 
 void Evaluation::push_variable(Root root, Selection& selection) {
@@ -224,7 +223,8 @@ void Evaluation::push_variable(Root root, Selection& selection) {
   if (root == Root::transport) return push(transport_token(message.envelope.transport));
   if (root == Root::carriage) {
     const Envelope& envelope = message.envelope;
-    return push(keep(fmt::format("{} from port {} to {}", envelope.is_protected ? "ESP" : "clear text", envelope.source.port, envelope.destination.port)));
+    return push(keep(fmt::format("{} from port {} to {}", envelope.is_protected ? "ESP" : "clear text",
+                                 envelope.source.port, envelope.destination.port)));
   }
   const bool of_ue = root == Root::ue_address || root == Root::ue_port;
   const Endpoint& end = of_ue ? message.ue_end() : message.network_end();
@@ -243,9 +243,8 @@ void Evaluation::apply_to_list(const Step& step, std::size_t begin) {
     if (position < size) stack_[begin] = stack_[begin + position];
     release(position < size ? begin + 1 : begin);
   };
-  
+
   switch (step.op) {
-    
     case Op::last:
       return keep_only(size - 1);
     case Op::nth:

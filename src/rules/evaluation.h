@@ -35,12 +35,15 @@ class Evaluation {
   void start(const ims::Context& context);
   // Forgets the facts, which may depend on capabilities, and settles those that last for the call.
   void set_capabilities(std::uint64_t capabilities);
-  void set_table_conditions(std::uint64_t conditions) { bits_of(Condition::Type::table_condition) = conditions; }
+  void set_table_conditions(std::uint64_t conditions) {
+    bits_of(Condition::Type::table_condition) = conditions;
+  }
   // What "." stands for: the value at `position` of an "each" selection.
   void set_item(const Selection& each, std::size_t position);
 
   [[gnu::always_inline]] bool holds(const Condition& condition) {
-    if (condition.type < Condition::Type::circumstance) return condition.is_always() || holds_compound(condition);
+    if (condition.type < Condition::Type::circumstance)
+      return condition.is_always() || holds_compound(condition);
     return (bits_of(condition.type) >> condition.index & 1U) != 0;
   }
   Selection select(const Selector& selector) { return select(selector, item_); }
@@ -75,7 +78,9 @@ class Evaluation {
   void push_xml(const Step& step, const Value& value);
   void push_sms(const Step& step, const Value& value);
   [[gnu::always_inline]] void push(const Value& value) { stack_.push() = value; }
-  [[gnu::always_inline]] void push(std::string_view text, Kind kind = Kind::token) { stack_.push() = {text, kind}; }
+  [[gnu::always_inline]] void push(std::string_view text, Kind kind = Kind::token) {
+    stack_.push() = {text, kind};
+  }
   void push_if_any(std::string_view text, Kind kind = Kind::token);
   void push_number(std::uint64_t number);
   std::string_view keep(std::string text) { return kept_.emplace_back(std::move(text)); }
@@ -84,7 +89,7 @@ class Evaluation {
   const Profile& profile_;
   bool lab_mode_;
   const ims::Context* context_ = nullptr;
-  std::uint64_t bits_[4] = {};  // the truth of each name, by Condition::Type
+  std::uint64_t bits_[4] = {};      // the truth of each name, by Condition::Type
   std::vector<std::int8_t> facts_;  // -1: not yet evaluated
   ValueStack stack_;
   Value item_;

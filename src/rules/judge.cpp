@@ -113,8 +113,10 @@ const std::vector<const Rule*>& Judge::rules_in_force(const Table& table) {
   const Profile& profile = *settings_.profile;
   for (const Rule& rule : table.rules) {
     const Row& row = *rule.row;
-    if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode)) continue;
-    const bool needs_parameter = row.values.empty() && !row.from.empty() && row.check != Check::differs && row.from.front().root == Root::parameter;
+    if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode))
+      continue;
+    const bool needs_parameter = row.values.empty() && !row.from.empty() && row.check != Check::differs &&
+                                 row.from.front().root == Root::parameter;
     if (needs_parameter && profile.parameters[row.from.front().index].empty()) continue;
     if (rule.release <= profile.release.value_or(rule.release)) known->second.push_back(&rule);
   }
@@ -164,7 +166,8 @@ Outcome Judge::judge_row(const Rule& rule) {
     outcome = run_check(row, evaluation_, secrets_, explanation_);
   } else {
     const Selection items = evaluation_.select(*row.each);
-    for (std::size_t i = 0; i < items.size() && outcome != Outcome::broken && outcome != Outcome::unknown; ++i) {
+    for (std::size_t i = 0; i < items.size() && outcome != Outcome::broken && outcome != Outcome::unknown;
+         ++i) {
       evaluation_.set_item(items, i);
       if (!evaluation_.holds(rule.when)) continue;
       const Outcome of_item = run_check(row, evaluation_, secrets_, explanation_);

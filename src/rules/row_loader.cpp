@@ -82,7 +82,8 @@ void load_operands(const JsonObject& json, const Vocabulary& vocabulary, Row& ro
 }
 
 bool compares_like_with_like(const Row& row) {
-  if ((row.check != Check::is && row.check != Check::echoes) || row.from.empty() || !row.values.empty()) return false;
+  if ((row.check != Check::is && row.check != Check::echoes) || row.from.empty() || !row.values.empty())
+    return false;
   const Selector& other = row.from.front();
   return other.source && !row.select.source && row.select.header != sip::HeaderId::other &&
          trim(std::string_view(other.text).substr(other.text.find(':') + 1)) == row.select.text;

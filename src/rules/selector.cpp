@@ -77,7 +77,8 @@ constexpr RootName kVariables[] = {{"$ue-address", Root::ue_address},
                                    {"$network-address", Root::network_address},
                                    {"$network-port", Root::network_port},
                                    {"$transport", Root::transport},
-                                   {"$carriage", Root::carriage}, {"$method", Root::request_method},
+                                   {"$carriage", Root::carriage},
+                                   {"$method", Root::request_method},
                                    {"$body-length", Root::body_length},
                                    {"$release", Root::release}};
 

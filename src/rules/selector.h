@@ -90,7 +90,9 @@ enum class Root : std::uint8_t {
   ue_port,
   network_address,
   network_port,
-  transport, carriage, request_method,
+  transport,
+  carriage,
+  request_method,
   body_length,
   release,
 };

@@ -15,7 +15,8 @@ class ValueStack {
   const Value& operator[](std::size_t position) const { return values_[position]; }
 
   [[gnu::always_inline]] Value& push() {
-    if (size_ == capacity_) [[unlikely]] grow();
+    if (size_ == capacity_) [[unlikely]]
+      grow();
     return values_[size_++];
   }
   void shrink_to(std::size_t size) { size_ = size; }

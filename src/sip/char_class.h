@@ -17,7 +17,7 @@ enum CharClass : std::uint8_t {
   kUric = 16,      // of any URI
   kGenValue = 32,  // token or host
   kHostName = 64,
-  
+
 };
 
 inline constexpr auto kCharClasses = [] {
@@ -36,7 +36,7 @@ inline constexpr auto kCharClasses = [] {
   add(kUric, "-_.!~*'()%;/?:@&=+$,[]");
   add(kGenValue, "-.!%*_+`'~[]:");
   add(kHostName, "-.");
-  
+
   return classes;
 }();
 

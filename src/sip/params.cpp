@@ -26,7 +26,8 @@ std::optional<Param> take_param(std::string_view& rest, char separator) {
   if (at != end && *at == '=') {
     const char* const value = ++at;
     while (at != end && is_space(*at)) ++at;
-    if (at != end && *at == '"') at += std::min(skip_quoted({at, end}, 0), static_cast<std::size_t>(end - at));
+    if (at != end && *at == '"')
+      at += std::min(skip_quoted({at, end}, 0), static_cast<std::size_t>(end - at));
     while (at != end && *at != separator) ++at;
     param.value = trim({value, at});
     param.has_value = true;

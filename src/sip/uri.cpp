@@ -183,7 +183,8 @@ bool is_valid_uri(std::string_view text) {
   if (text.empty() || !is_token(uri.scheme) || !is_alpha(uri.scheme.front())) return false;
   if (!uri.is_tel()) return all_in(text, kUric);
   // RFC 3966 lets a local number hold "#".
-  return text.front() != ';' && std::all_of(text.begin(), text.end(), [](char c) { return c == '#' || is_in(c, kUric); });
+  return text.front() != ';' &&
+         std::all_of(text.begin(), text.end(), [](char c) { return c == '#' || is_in(c, kUric); });
 }
 
 bool same_uri(std::string_view a, std::string_view b) {
