@@ -60,7 +60,7 @@ void Evaluation::set_capabilities(std::uint64_t capabilities) {
   if (!marks) return;
   for (const std::size_t index : vocabulary_.lasting_facts) {
     const std::uint64_t mark = vocabulary_.facts[index].call_mark;
-    if ((*marks & mark) == 0 && !holds_fact(index)) continue;
+    if ((*marks & mark) == 0 && (!holds_fact(index) || budget_.is_spent())) continue;
     *marks |= mark;
     facts_[index] = 1;
   }
