@@ -14,19 +14,19 @@ Tables = dict[str, list[dict[str, Any]]]
 
 ERRATA = """# Errata
 
-Read literally, some rows would fail a correct UE or network. These are the readings that imslint uses instead;
-`imslint explain` shows each on its rule. `scripts/rule_docs.py` writes this page from the rule files.
+Read literally, some rows would fail a correct UE or network. These are the readings that imslint uses
+instead; `imslint explain` shows each on its rule. `scripts/rule_docs.py` writes this page from the rules.
 
 """
 
 COVERAGE = """# Coverage
 
-Every row of the tables is a rule, or is listed below with the reason that it is not judged. A test sees each rule
-both kept and broken. `scripts/rule_docs.py` writes this page from the rule files.
+Every row of the tables is a rule, or is listed below with the reason that it is not judged. A test sees each
+rule both kept and broken. `scripts/rule_docs.py` writes this page from the rules.
 
 An edition that has no text of its own for a table uses the one before it. `rel9` and `rel12` follow change
-requests to TS 34.229-1 and are named by us from their content; `rel14` follows the tables of V14.7.0 that were
-available. The numbers count rules, and in brackets those of them that are judged in `--mode lab` alone.
+requests to TS 34.229-1 and are named by us from their content; `rel14` follows the tables of V14.7.0 that
+were available. The numbers count rules, and in brackets those that are judged in `--mode lab` alone.
 
 """
 
@@ -64,20 +64,26 @@ def counts(editions: Tables) -> Iterable[list[str]]:
 def profile_page() -> str:
     names = json.loads((ROOT / "rules/common/profile-names.json").read_text())
     page = (ROOT / "docs/profiles.md").read_text().split("## Capabilities")[0]
-    return (page + "## Capabilities\n\n"
-            + markdown(("name", "the UE supports"), ((f"`{n['name']}`", n["text"]) for n in names["capabilities"]))
-            + "\n## Parameters\n\n"
-            + markdown(("name", "value"), ((f"`{n['name']}`", n["text"]) for n in names["parameters"])))
+    for kind, meaning in (("capabilities", "the UE supports"), ("parameters", "value")):
+        rows = ((f"`{entry['name']}`", entry["text"]) for entry in names[kind])
+        page += f"## {kind.title()}\n\n{markdown(('name', meaning), rows)}\n"
+    return page[:-1]
+
+
+def erratum(rule: dict[str, Any]) -> str:
+    return str(rule["erratum"])
+
+
+def reason_not_judged(rule: dict[str, Any]) -> str:
+    return "" if rule["judged"] else str(rule["text"])
 
 
 def pages(imslint: Path) -> dict[Path, str]:
-    editions = {
-        edition: json.loads(subprocess.check_output([imslint, "rules", "--format", "json", "--edition", edition]))["tables"]
-        for edition in EDITIONS}
-    unjudged = by_text(editions, lambda rule: "" if rule["judged"] else rule["text"])
+    listing = [str(imslint), "rules", "--format", "json", "--edition"]
+    editions = {name: json.loads(subprocess.check_output([*listing, name]))["tables"] for name in EDITIONS}
+    unjudged = by_text(editions, reason_not_judged)
     return {
-        ROOT / "docs/errata.md": ERRATA + markdown(("table", "header", "reading"),
-                                                   by_text(editions, lambda rule: rule["erratum"])),
+        ROOT / "docs/errata.md": ERRATA + markdown(("table", "header", "reading"), by_text(editions, erratum)),
         ROOT / "docs/coverage.md": COVERAGE + markdown(("table", "title", *EDITIONS), counts(editions))
         + "\n## Rows that are not judged\n\n" + markdown(("table", "header", "reason"), unjudged),
         ROOT / "docs/profiles.md": profile_page()}

@@ -33,8 +33,9 @@ bool is_digits(std::string_view text) {
 }
 
 bool is_connection(std::string_view value) {
-  return is_sdp_token(take_word(value)) && is_sdp_token(take_word(value)) && !take_word(value).empty() &&
-         take_word(value).empty();
+  const std::string_view network = take_word(value);
+  const std::string_view family = take_word(value);
+  return is_sdp_token(network) && is_sdp_token(family) && !take_word(value).empty() && trim(value).empty();
 }
 
 bool is_origin(std::string_view value) {
@@ -43,7 +44,8 @@ bool is_origin(std::string_view value) {
 }
 
 bool is_timing(std::string_view value) {
-  return is_digits(take_word(value)) && is_digits(take_word(value)) && take_word(value).empty();
+  const std::string_view start = take_word(value);
+  return is_digits(start) && is_digits(trim(value));
 }
 
 bool is_bandwidth(std::string_view value) {

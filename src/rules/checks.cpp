@@ -267,7 +267,7 @@ class CheckRun {
     return selection.empty() ? "absent" : text;
   }
 
-  std::string qualified(std::string value) const {
+  std::string qualified(const std::string& value) const {
     if (row_.check == Check::in_domain) return value + " or a name below it";
     if (row_.check == Check::at_least) return "at least " + value;
     if (row_.check == Check::at_most) return "at most " + value;
@@ -302,7 +302,8 @@ class CheckRun {
   }
 
   Outcome broken(std::string expected) {
-    unknown(row_.expected.empty() ? std::move(expected) : row_.expected);
+    if (!row_.expected.empty()) expected = row_.expected;
+    unknown(std::move(expected));
     return Outcome::broken;
   }
 

@@ -73,6 +73,7 @@ std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<s
   const std::uint64_t newest = release_of(edition + "/");
   std::vector<RuleFile> files;
   std::vector<std::string> paths;
+  paths.reserve(shipped_rule_files().size());
   for (const EmbeddedFile& file : shipped_rule_files()) paths.push_back("rules/" + std::string(file.name));
   std::vector<std::size_t> shipped = in_force(paths, newest);
   // Procedures build on the other files, so they come last.

@@ -1,6 +1,7 @@
 """The real handsets of ../shared/captures/ims. Each expected failure is model-labelled, from its frame."""
 
 from collections import Counter
+from itertools import product
 
 import pytest
 
@@ -22,16 +23,15 @@ COUNTS = {
 
 FAILURES = {
     # 3600 seconds, and hmac-md5-96 alone.
-    "ipsec_reg.pcapng": {(frame, header) for frame in (279, 460) for header in ("Expires", "Security-Client")},
+    "ipsec_reg.pcapng": set(product((279, 460), ("Expires", "Security-Client"))),
     # The caller's Request-URI has a telephone number for a host. The callee rewrites the top Via from UDP to
     # TCP in its three large responses.
     "ipsec_to_ipsec_call.pcapng": {(18, "Request-Line"), (92, "Via"), (223, "Via"), (594, "Via")},
     # AKA without sec-agree, and no rport over UDP.
-    "nonipsec_reg.pcapng": {(155, header) for header in ("Via", "Require", "Proxy-Require", "Security-Client")},
+    "nonipsec_reg.pcapng": set(product([155], ("Via", "Require", "Proxy-Require", "Security-Client"))),
     "volte.pcapng": set(),
     # Each REGISTER has a user in its Request-URI and registers a tel URI. The INVITE has no Accept.
-    "gtp-iphone.pcap": {(frame, header) for frame in (14, 27, 100) for header in ("Request-Line", "From", "To")}
-    | {(40, "Accept")},
+    "gtp-iphone.pcap": {*product((14, 27, 100), ("Request-Line", "From", "To")), (40, "Accept")},
     "51_esp_sip.pcapng.gz": set(),
     "50_sip_ott.pcap.gz": set(),
 }
@@ -78,7 +78,8 @@ def test_the_registration_with_ipsec(report_of, shared, edition):
 
 def test_an_unusable_security_server_is_the_networks_fault(report_of):
     findings = report_of("gtp-iphone.pcap")["findings"]
-    assert [(f["frame"], f["verdict"]) for f in findings if f["header"] == "Security-Server"] == [(16, "warn")]
+    assert [(f["frame"], f["verdict"]) for f in findings if f["header"] == "Security-Server"] == [
+        (16, "warn")]
     assert {f["verdict"] for f in findings if f["header"] == "Security-Verify"} == {"inconclusive"}
 
 

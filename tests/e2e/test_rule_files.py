@@ -12,7 +12,8 @@ CALL = (SAMPLES / "call.pcap", "--keys", SAMPLES / "call.esp_sa")
 
 def saved(folder, name, content, encoding="utf-8"):
     path = folder / name
-    path.write_bytes((content if isinstance(content, str) else json.dumps(content, indent=1)).encode(encoding))
+    text = content if isinstance(content, str) else json.dumps(content, indent=1)
+    path.write_bytes(text.encode(encoding))
     return path
 
 
