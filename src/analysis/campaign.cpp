@@ -1,27 +1,15 @@
 #include "analysis/campaign.h"
 
-#include <sched.h>
-
 #include <algorithm>
-#include <atomic>
 #include <exception>
-#include <mutex>
 #include <numeric>
-#include <thread>
 
 #include "analysis/capture_files.h"
 #include "base/output_file.h"
+#include "base/parallel.h"
 
 namespace imslint::analysis {
 namespace {
-
-// Unlike hardware_concurrency, this honours taskset and a container's CPU set.
-unsigned usable_cores() {
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) != 0)
-    return std::max(1U, std::thread::hardware_concurrency());
-  return static_cast<unsigned>(CPU_COUNT(&cores));
-}
 
 void check_recording(const Recording& files, const CampaignOptions& options, report::Part& part) {
   report::Collector collector(part, options.texts);
@@ -56,29 +44,11 @@ report::Report check_campaign(const std::vector<Recording>& recordings, Campaign
                         .procedure = settings.procedure};
   report.parts.assign(recordings.size(), report::Part(*report.store));
 
-  const std::size_t jobs = options.jobs != 0 ? options.jobs : usable_cores();
-  const std::size_t workers = std::min(jobs, recordings.size());
-  options.check.second_thread = 2 * workers <= jobs;
+  options.check.second_thread = 2 * recordings.size() <= options.jobs;
   const std::vector<std::size_t> order = largest_first(recordings);
-  std::atomic<std::size_t> next = 0;
-  std::mutex failure_mutex;
-  std::exception_ptr failure;
-  const auto work = [&] {
-    try {
-      for (std::size_t turn = next++; turn < order.size(); turn = next++)
-        check_recording(recordings[order[turn]], options, report.parts[order[turn]]);
-    } catch (...) {
-      next = order.size();
-      const std::lock_guard lock(failure_mutex);
-      failure = std::current_exception();
-    }
-  };
-  {
-    std::vector<std::jthread> threads;
-    while (threads.size() + 1 < workers) threads.emplace_back(work);
-    work();
-  }
-  if (failure) std::rethrow_exception(failure);
+  run_in_parallel(order.size(), options.jobs, [&](std::size_t turn) {
+    check_recording(recordings[order[turn]], options, report.parts[order[turn]]);
+  });
   return report;
 }
 

@@ -15,7 +15,7 @@ using Recording = std::vector<std::string>;
 struct CampaignOptions {
   CheckOptions check;  // its on_progress is called from several threads
   report::TextPolicy texts;
-  unsigned jobs = 0;  // 0: one for each core
+  unsigned jobs = 1;  // threads
 };
 
 // Checks the recordings side by side. The report does not depend on the scheduling, and a recording that

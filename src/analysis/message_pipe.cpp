@@ -7,11 +7,21 @@ constexpr std::size_t kBatchMessages = 128;
 constexpr std::size_t kBatchBytes = std::size_t{1} << 19;
 constexpr std::size_t kBatchesInPipe = 8;
 
+constexpr std::size_t kCacheLineBytes = 64;
+constexpr std::size_t kMaxPrefetchedBytes = 4096;
+
+// A message is in the cache of the core that parsed it, and would come over line by line as it is judged.
+void prefetch(const sip::Message* message, std::size_t bytes) {
+  const auto* const start = reinterpret_cast<const char*>(message);
+  for (std::size_t at = 0; at < bytes; at += kCacheLineBytes) __builtin_prefetch(start + at);
+}
+
 }  // namespace
 
 void MessagePipe::on_message(const Envelope& envelope, sip::MessagePtr message) {
   filling_bytes_ += message->text().size();
-  add({envelope, std::move(message)});
+  const std::size_t bytes = std::min(sizeof(sip::Message) + message->footprint(), kMaxPrefetchedBytes);
+  add({envelope, std::move(message), bytes});
 }
 
 void MessagePipe::on_loss(const Loss& loss) {
@@ -50,7 +60,10 @@ void MessagePipe::drain_into(MessageSink& sink) {
     const bool has_room = sent_.size() <= kBatchesInPipe / 2;
     lock.unlock();
     if (has_room) changed_.notify_one();
-    for (auto& [envelope, message] : batch) {
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      if (i + 1 < batch.size()) prefetch(batch[i + 1].message.get(), batch[i + 1].bytes_to_prefetch);
+      const Envelope& envelope = batch[i].envelope;
+      sip::MessagePtr& message = batch[i].message;
       if (message) {
         sink.on_message(envelope, std::move(message));
       } else {

@@ -28,6 +28,7 @@ class MessagePipe final : public MessageSink {
   struct Entry {
     Envelope envelope;
     sip::MessagePtr message;  // null for a loss
+    std::size_t bytes_to_prefetch = 0;
   };
   using Batch = std::vector<Entry>;
 

@@ -52,7 +52,7 @@ std::string draft_name(const std::string& target, int attempt) {
 }  // namespace
 
 OutputFile::OutputFile(const std::string& path, unsigned mode)
-    : name_(path.empty() || path == "-" ? "standard output" : path), buffer_(new char[kBufferBytes]) {
+    : Output(kBufferBytes), name_(path.empty() || path == "-" ? "standard output" : path) {
   const std::string target = follow_links(path);
   struct stat status {};
   if (const auto inherited = named_descriptor(target)) {
@@ -104,7 +104,7 @@ void OutputFile::name_draft() {
 }
 
 void OutputFile::commit() {
-  write_through({});
+  overflow({});
   if (!target_.empty()) name_draft();
   const int closed = close(descriptor_);
   descriptor_ = -1;
@@ -117,7 +117,7 @@ bool OutputFile::is_terminal() const {
   return isatty(descriptor_) == 1;
 }
 
-void OutputFile::write_through(std::string_view bytes) {
+void OutputFile::overflow(std::string_view bytes) {
   write_all({buffer_.get(), used_});
   used_ = 0;
   if (bytes.size() > kBufferBytes) {

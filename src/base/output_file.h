@@ -1,11 +1,10 @@
 #pragma once
 
-#include <cstdint>
-#include <cstring>
-#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+
+#include "base/output.h"
 
 namespace imslint {
 
@@ -18,21 +17,12 @@ class OutputError : public std::runtime_error {
 // Buffered output that appears under its name only on commit(): until then an older file stays as it was.
 // A symbolic link is followed. A device or pipe, and stdout ("" or "-"), are written as they are.
 // Every member but the destructor throws OutputError.
-class OutputFile {
+class OutputFile final : public Output {
  public:
   // `mode` is that of a new file, before the umask; a replaced file keeps its own.
   explicit OutputFile(const std::string& path, unsigned mode = 0666);
   ~OutputFile();
-  OutputFile(const OutputFile&) = delete;
-  OutputFile& operator=(const OutputFile&) = delete;
 
-  // Inlined, so that writing a literal is a few moves.
-  [[gnu::always_inline]] void write(std::string_view bytes) {
-    if (bytes.size() > kBufferBytes - used_) return write_through(bytes);
-    if (!bytes.empty()) std::memcpy(buffer_.get() + used_, bytes.data(), bytes.size());
-    used_ += bytes.size();
-  }
-  [[gnu::always_inline]] void write(char byte) { write({&byte, 1}); }
   void commit();
   bool is_terminal() const;
 
@@ -41,7 +31,7 @@ class OutputFile {
 
   void open_draft(unsigned mode);
   void name_draft();
-  void write_through(std::string_view bytes);
+  void overflow(std::string_view bytes) override;
   void write_all(std::string_view bytes);
   [[noreturn]] void fail() const;
 
@@ -49,8 +39,6 @@ class OutputFile {
   std::string target_;  // what commit() replaces; empty when writing in place
   std::string draft_;   // empty while the draft has no name
   int descriptor_ = -1;
-  std::unique_ptr<char[]> buffer_;
-  std::size_t used_ = 0;
 };
 
 // Whether both names lead to one regular file, so that a command can refuse to replace its own input.

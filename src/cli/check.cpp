@@ -8,6 +8,7 @@
 #include "analysis/campaign.h"
 #include "analysis/capture_files.h"
 #include "base/error.h"
+#include "base/parallel.h"
 #include "base/text.h"
 #include "cli/delivery.h"
 #include "cli/progress_bar.h"
@@ -28,7 +29,7 @@ struct CheckArguments {
 };
 
 unsigned parse_jobs(const std::string& text) {
-  if (text.empty()) return 0;
+  if (text.empty()) return usable_cores();
   const std::uint64_t jobs = parse_number(text).value_or(0);
   if (jobs < 1 || jobs > kMaxJobs)
     throw InputError(fmt::format("--jobs: '{}' is not a number from 1 to {}", text, kMaxJobs));
@@ -88,8 +89,8 @@ int run_check(CheckArguments& arguments) {
   options.texts = text_policy(arguments.message_text, delivery.format(), arguments.delivery.redact);
 
   for (const std::string& file : files.skipped) tell(fmt::format("{}: skipped, as it is no capture", file));
-  report::Report report = check_with_progress(files.captures, arguments.rotated, std::move(options));
-  return delivery.deliver(report);
+  report::Report report = check_with_progress(files.captures, arguments.rotated, options);
+  return delivery.deliver(report, options.jobs);
 }
 
 }  // namespace

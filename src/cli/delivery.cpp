@@ -73,7 +73,7 @@ Delivery::Delivery(const DeliveryOptions& options, const std::vector<std::string
   }
 }
 
-int Delivery::deliver(report::Report& report) {
+int Delivery::deliver(report::Report& report, unsigned threads) {
   for (const std::string& table : required_tables_) {
     if (std::ranges::count(report.required_tables, table) == 0) report.required_tables.push_back(table);
   }
@@ -91,14 +91,14 @@ int Delivery::deliver(report::Report& report) {
       if (waiver.matched == 0) tell("unused waiver: " + report::waiver_label(waiver));
     }
   }
-  if (!on_one_screen || !nothing_read) write(report, tally);
+  if (!on_one_screen || !nothing_read) write(report, tally, threads);
   return exit_code(tally);
 }
 
-void Delivery::write(const report::Report& report, const report::Tally& tally) {
+void Delivery::write(const report::Report& report, const report::Tally& tally, unsigned threads) {
   const report::Verdict threshold = threshold_of(options_.fail_on);
   if (format_ == "json") {
-    report::write_json(report, tally, out_);
+    report::write_json(report, tally, out_, threads);
   } else if (format_ == "text") {
     const bool all_findings = options_.show_inconclusive || threshold == report::Verdict::inconclusive;
     report::write_text(report, tally, {wants_colour(out_), options_.brief, all_findings}, out_);

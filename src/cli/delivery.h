@@ -33,10 +33,10 @@ class Delivery {
 
   const std::string& format() const { return format_; }
   const std::vector<std::string>& required_tables() const { return required_tables_; }
-  int deliver(report::Report& report);
+  int deliver(report::Report& report, unsigned threads);
 
  private:
-  void write(const report::Report& report, const report::Tally& tally);
+  void write(const report::Report& report, const report::Tally& tally, unsigned threads);
   int exit_code(const report::Tally& tally) const;
 
   const DeliveryOptions& options_;

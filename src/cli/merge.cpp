@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "base/parallel.h"
 #include "cli/delivery.h"
 #include "report/json_input.h"
 
@@ -19,7 +20,7 @@ int run_merge(const MergeArguments& arguments) {
   for (const std::string& path : arguments.reports) report::merge_json_report(path, merged);
   if (merged.redacted && merged.parts.size() > 1)
     tell("each of these reports has its own pseudonyms, which now overlap; merge first, with --redact");
-  return delivery.deliver(merged);
+  return delivery.deliver(merged, usable_cores());
 }
 
 }  // namespace

@@ -10,6 +10,10 @@
 #include <nlohmann/json_fwd.hpp>
 #include <pugixml.hpp>
 
+#ifdef IMSLINT_MIMALLOC
+#include <mimalloc.h>
+#endif
+
 #include "wireshark/loader.h"
 
 namespace imslint::cli {
@@ -24,6 +28,9 @@ std::string version_text() {
   text += fmt::format("nlohmann/json {}.{}.{}\n", NLOHMANN_JSON_VERSION_MAJOR, NLOHMANN_JSON_VERSION_MINOR,
                       NLOHMANN_JSON_VERSION_PATCH);
   text += fmt::format("fmt {}.{}.{}\n", FMT_VERSION / 10000, FMT_VERSION / 100 % 100, FMT_VERSION % 100);
+#ifdef IMSLINT_MIMALLOC
+  text += fmt::format("mimalloc {}.{}.{}\n", mi_version() / 100, mi_version() / 10 % 10, mi_version() % 10);
+#endif
   return text + "CLI11 " CLI11_VERSION;
 }
 

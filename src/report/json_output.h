@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "base/output_file.h"
+#include "base/output.h"
 #include "report/entries.h"
 #include "report/tally.h"
 
@@ -13,7 +13,7 @@ namespace imslint::report {
 class JsonOutput {
  public:
   // `in_html` also escapes "<", so that no string can close a script element.
-  explicit JsonOutput(OutputFile& out, bool in_html = false) : out_(out), in_html_(in_html) {}
+  explicit JsonOutput(Output& out, bool in_html = false) : out_(out), in_html_(in_html) {}
 
   [[gnu::always_inline]] void raw(std::string_view json) { out_.write(json); }
 
@@ -47,11 +47,15 @@ class JsonOutput {
   // An array with one element a line. `each(add)` calls `add` with every element.
   void lines(auto&& each, std::string_view indent = "  ") {
     bool empty = true;
-    each([&](const auto& element) {
-      raw(std::exchange(empty, false) ? "[\n  " : ",\n  ");
-      raw(indent);
-      value(element);
-    });
+    each([&](const auto& element) { line(element, std::exchange(empty, false), indent); });
+    end_lines(empty, indent);
+  }
+  void line(const auto& element, bool is_first, std::string_view indent = "  ") {
+    raw(is_first ? "[\n  " : ",\n  ");
+    raw(indent);
+    value(element);
+  }
+  void end_lines(bool empty, std::string_view indent = "  ") {
     raw(empty ? "[" : "\n");
     if (!empty) raw(indent);
     out_.write(']');
@@ -109,7 +113,7 @@ class JsonOutput {
   void scalar(const Delay& delay);
   void scalar(Rate rate);
 
-  OutputFile& out_;
+  Output& out_;
   bool in_html_;
   // Messages come many to a second, so the date and time up to the fraction are kept.
   Micros second_ = -1;

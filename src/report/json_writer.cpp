@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/ordered_output.h"
 #include "report/writers.h"
 
 namespace imslint::report {
@@ -52,12 +53,19 @@ void write_json_head(const Report& report, const Tally& tally, JsonOutput& json)
   json.raw("\n  }");
 }
 
-void write_json(const Report& report, const Tally& tally, OutputFile& out) {
+void write_json(const Report& report, const Tally& tally, OutputFile& out, unsigned threads) {
   JsonOutput json(out);
   write_json_head(report, tally, json);
   each_kind_of_entry([&]<class Entry>(const Entry&) {
     write_json_name(Entry::kArray, json);
-    json.lines([&](auto&& add) { report.each<Entry>(add); });
+    const std::vector<Slice<Entry>> slices = report.slices<Entry>();
+    const auto write_slice = [&](std::size_t index, Output& piece) {
+      JsonOutput lines(piece);
+      bool is_first = index == 0;
+      slices[index].each([&](const Entry& entry) { lines.line(entry, std::exchange(is_first, false)); });
+    };
+    write_in_order(slices.size(), threads, write_slice, out);
+    json.end_lines(slices.empty());
   });
   json.raw("\n}\n");
 }

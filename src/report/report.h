@@ -55,6 +55,22 @@ class Numbering {
   std::uint64_t captures_ = 0, dialogs_ = 0, messages_ = 0;
 };
 
+// A run of a report's entries. Threads may read different slices at once.
+template <class Entry>
+struct Slice {
+  const Spool<Entry>& spool;
+  std::size_t block;
+  Numbering numbering;
+
+  void each(auto&& visit) const {
+    typename Spool<Entry>::Reader reader(spool, block);
+    for (Entry entry; reader.next(entry);) {
+      numbering.apply(entry);
+      visit(entry);
+    }
+  }
+};
+
 // Excuses the findings of the rules that match `rule`. In the first three, `*` stands for any text; an
 // empty `ue` or `model` matches all.
 struct Waiver {
@@ -85,15 +101,20 @@ struct Report {
   std::vector<Part> parts;
 
   template <class Entry>
-  void each(auto&& visit) const {
+  std::vector<Slice<Entry>> slices() const {
+    std::vector<Slice<Entry>> all;
     Numbering numbering;
     for (const Part& part : parts) {
-      part.spool<Entry>().each([&](Entry& entry) {
-        numbering.apply(entry);
-        visit(entry);
-      });
+      for (std::size_t block = 0; block < part.spool<Entry>().block_count(); ++block)
+        all.push_back({part.spool<Entry>(), block, numbering});
       numbering.move_past(part);
     }
+    return all;
+  }
+
+  template <class Entry>
+  void each(auto&& visit) const {
+    for (const Slice<Entry>& slice : slices<Entry>()) slice.each(visit);
   }
 
   template <class Entry>

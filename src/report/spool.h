@@ -28,10 +28,14 @@ class Spool {
     open_block_.free();
   }
   std::uint64_t size() const { return size_; }
+  // Each block holds whole entries, at least one.
+  std::size_t block_count() const { return blocks_.size(); }
 
   class Reader {
    public:
-    explicit Reader(const Spool& spool) : spool_(spool) {}
+    explicit Reader(const Spool& spool) : spool_(spool), end_block_(spool.block_count()) {}
+    Reader(const Spool& spool, std::size_t only_block)
+        : spool_(spool), next_block_(only_block), end_block_(only_block + 1) {}
 
     // The views of `entry` last until release().
     bool next(Entry& entry) {
@@ -46,7 +50,7 @@ class Spool {
 
    private:
     bool load_block() {
-      if (next_block_ == spool_.blocks_.size()) return false;
+      if (next_block_ == end_block_) return false;
       buffers_.emplace_back().swap(spare_);
       const std::string_view bytes = spool_.store_->get(spool_.blocks_[next_block_++], buffers_.back());
       at_ = bytes.data();
@@ -56,6 +60,7 @@ class Spool {
 
     const Spool& spool_;
     std::size_t next_block_ = 0;
+    std::size_t end_block_;
     std::deque<std::string> buffers_;
     std::string spare_;
     const char* at_ = nullptr;

@@ -10,7 +10,7 @@
 // One function for each format. docs/reports.md describes them.
 namespace imslint::report {
 
-void write_json(const Report& report, const Tally& tally, OutputFile& out);
+void write_json(const Report& report, const Tally& tally, OutputFile& out, unsigned threads = 1);
 
 struct TextStyle {
   bool colour = false;

@@ -191,9 +191,9 @@ void Evaluation::push_header(const Selector& selector, const sip::Message& messa
   if (selector.header == sip::HeaderId::other) {
     budget_.spend(message.headers().size());
     for (const sip::Header& header : message.headers()) {
-      if (!iequals(header.name, selector.name)) continue;
-      budget_.spend(header.value.size());
-      std::string_view rest = header.value;
+      if (!iequals(header.name(), selector.name)) continue;
+      budget_.spend(header.value().size());
+      std::string_view rest = header.value();
       do {
         const std::size_t length = sip::list_item_length(rest);
         push(trim(rest.substr(0, length)));

@@ -25,8 +25,8 @@ std::string_view offending_line(const sip::Message& message, std::string_view he
   const sip::HeaderId id = sip::header_id(header);
   std::string_view first;
   for (const sip::Header& candidate : message.headers()) {
-    if (candidate.id != id || (id == sip::HeaderId::other && !iequals(candidate.name, header))) continue;
-    if (candidate.value.find(observed) != std::string_view::npos) return candidate.line;
+    if (candidate.id != id || (id == sip::HeaderId::other && !iequals(candidate.name(), header))) continue;
+    if (candidate.value().find(observed) != std::string_view::npos) return candidate.line;
     if (first.empty()) first = candidate.line;
   }
   return first;

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "sip/message.h"
+#include "sip/message_parts.h"
 #include "sip/uri.h"
 
 namespace imslint::sip {

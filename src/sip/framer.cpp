@@ -219,10 +219,10 @@ std::size_t Framer::without_keep_alives(std::size_t size) const {
 
 bool answers(std::string_view response, std::string_view request) {
   if (!response.starts_with("SIP/2.0 ")) return false;
-  const Message answer(response);
-  const Message question(request.substr(0, kMaxStartLine));
-  return question.is_request() && !answer.call_id().empty() && answer.call_id() == question.call_id() &&
-         answer.cseq() == question.cseq() && answer.cseq_method() == question.cseq_method();
+  const MessagePtr answer = Message::parse(response);
+  const MessagePtr question = Message::parse(request.substr(0, kMaxStartLine));
+  return question->is_request() && !answer->call_id().empty() && answer->call_id() == question->call_id() &&
+         answer->cseq() == question->cseq() && answer->cseq_method() == question->cseq_method();
 }
 
 }  // namespace imslint::sip

@@ -1,53 +1,16 @@
 #pragma once
 
-#include <array>
-#include <cstdint>
+#include <cstddef>
 #include <memory>
-#include <optional>
 #include <span>
-#include <string>
-#include <string_view>
-#include <vector>
 
-#include "sip/header_id.h"
+#include "sip/message_parts.h"
 
 namespace imslint::sip {
 
-// One value of a header: a list item, or the whole value of a header that is no list. Views may hold the
-// CRLF of a folded line.
-struct Element {
-  std::string_view text;
-  // The URI of an address, the scheme of credentials, otherwise the text before the first parameter.
-  std::string_view value;
-  // For find_param. Credentials separate theirs with commas, all others with semicolons.
-  std::string_view params;
-};
-
-struct Header {
-  HeaderId id = HeaderId::other;
-  std::string_view name;  // as written
-  std::string_view value;
-  std::string_view line;  // without the closing CRLF
-};
-
-// A breach of RFC 3261 that shows in the message alone.
-struct Defect {
-  enum class Kind : std::uint8_t {
-    grammar,      // the header cannot be relied on
-    value,        // well formed, but missing or at odds with the rest
-    line_ending,  // this and the next can also be the work of a logger
-    length,
-  };
-
-  Kind kind = Kind::grammar;
-  std::string_view header;  // RFC spelling, "Request-Line", "Status-Line" or "Message-body"
-  std::string_view cause;
-  std::string_view line;
-  std::string_view culprit;  // the URI or value at fault
-};
-
 class Message;
 using MessagePtr = std::shared_ptr<const Message>;
+struct ParsedMessage;
 
 // A SIP message that owns its bytes and keeps their order and repeats. Parsing never fails: a bad header
 // spoils only itself and is listed in defects(). Immutable, so threads may share it.
@@ -60,27 +23,28 @@ class Message {
 
   // `bytes` is one datagram, or one message cut from a stream. The body is all that follows the blank
   // line but padding, whatever Content-Length says.
-  explicit Message(std::string_view bytes);
-  static MessagePtr parse(std::string_view bytes) { return std::make_shared<const Message>(bytes); }
+  static MessagePtr parse(std::string_view bytes);
+  // For parse, which allocates `storage` together with the message.
+  Message(const ParsedMessage& parsed, std::byte* storage);
   Message(const Message&) = delete;
   Message& operator=(const Message&) = delete;
 
-  std::string_view text() const { return text_; }
-  std::string_view start_line() const { return start_line_; }
-  bool is_request() const { return is_request_; }
-  std::string_view method() const { return method_; }  // empty in a response
-  std::string_view request_uri() const { return request_uri_; }
-  std::string_view version() const { return version_; }
-  int status() const { return status_; }  // 0 in a request
-  std::string_view status_text() const { return status_text_; }
-  std::string_view reason() const { return reason_; }
-  std::string_view body() const { return body_; }
+  std::string_view text() const { return outline_.text; }
+  std::string_view start_line() const { return outline_.start_line; }
+  bool is_request() const { return outline_.is_request; }
+  std::string_view method() const { return outline_.method; }  // empty in a response
+  std::string_view request_uri() const { return outline_.request_uri; }
+  std::string_view version() const { return outline_.version; }
+  int status() const { return outline_.status; }  // 0 in a request
+  std::string_view status_text() const { return outline_.status_text; }
+  std::string_view reason() const { return outline_.reason; }
+  std::string_view body() const { return outline_.body; }
 
   std::span<const Header> headers() const { return headers_; }
-  bool has(HeaderId id) const { return ranges_[static_cast<std::size_t>(id)].present; }
+  bool has(HeaderId id) const { return outline_.present[static_cast<std::size_t>(id)]; }
   // All values of a known header in order, across split and joined lists.
   std::span<const Element> elements(HeaderId id) const {
-    const Range range = ranges_[static_cast<std::size_t>(id)];
+    const Outline::Range range = outline_.ranges[static_cast<std::size_t>(id)];
     return {elements_.data() + range.first, range.count};
   }
   // The first value, or an empty one.
@@ -88,41 +52,26 @@ class Message {
   // Whether a list such as Require holds the token, in any letter case.
   bool lists(HeaderId id, std::string_view token) const;
 
-  std::string_view call_id() const { return first(HeaderId::call_id).text; }
-  std::string_view from_tag() const { return from_tag_; }
-  std::string_view to_tag() const { return to_tag_; }
-  std::string_view branch() const { return branch_; }
-  std::optional<std::uint64_t> cseq() const { return cseq_; }
-  std::string_view cseq_method() const { return cseq_method_; }
+  std::string_view call_id() const { return outline_.call_id; }
+  std::string_view from_tag() const { return outline_.from_tag; }
+  std::string_view to_tag() const { return outline_.to_tag; }
+  std::string_view branch() const { return outline_.branch; }
+  std::optional<std::uint64_t> cseq() const { return outline_.cseq; }
+  std::string_view cseq_method() const { return outline_.cseq_method; }
 
   std::span<const Defect> defects() const { return defects_; }
   // The message passed one of the limits, and was parsed only up to there.
-  bool over_limit() const { return over_limit_; }
-  // The bytes of memory that it holds.
+  bool over_limit() const { return outline_.over_limit; }
+  // The bytes of memory that it holds. They follow the object itself.
   std::size_t footprint() const {
-    return text_.size() + headers_.size() * sizeof(Header) + elements_.size() * sizeof(Element);
+    return text().size() + headers_.size_bytes() + elements_.size_bytes() + defects_.size_bytes();
   }
 
  private:
-  friend class Parser;
-
-  struct Range {
-    std::uint16_t first = 0;
-    std::uint16_t count = 0;
-    bool present = false;
-  };
-
-  std::string text_;
-  std::string_view start_line_, method_, request_uri_, version_, status_text_, reason_, body_;
-  std::string_view from_tag_, to_tag_, branch_, cseq_method_;
-  std::optional<std::uint64_t> cseq_;
-  int status_ = 0;
-  bool is_request_ = false;
-  bool over_limit_ = false;
-  std::vector<Header> headers_;
-  std::vector<Element> elements_;
-  std::vector<Defect> defects_;
-  std::array<Range, static_cast<std::size_t>(HeaderId::count)> ranges_{};
+  std::span<Element> elements_;
+  std::span<Header> headers_;
+  std::span<Defect> defects_;
+  Outline outline_;
 };
 
 }  // namespace imslint::sip

@@ -22,7 +22,7 @@ void frame_stream(std::string_view stream, std::size_t piece, std::uint8_t ends)
       require(offset >= cut_until && !cut->text.empty(), "messages do not overlap");
       require(stream.substr(offset, cut->text.size()) == cut->text, "a message is the bytes at its offset");
       cut_until = offset + cut->text.size();
-      sip::answers(stream.substr(cut_until), sip::Message(cut->text).text());
+      sip::answers(stream.substr(cut_until), sip::Message::parse(cut->text)->text());
     }
   };
   for (std::size_t at = 0; at < stream.size(); at += piece) {

@@ -13,12 +13,12 @@ class SessionLogTest : public testing::Test {
             std::string_view to_tag = "", std::string_view from_tag = "a") {
     const std::string start = what.front() <= '9' ? fmt::format("SIP/2.0 {} Phrase", what)
                                                   : fmt::format("{} sip:b@x SIP/2.0", what);
-    const sip::Message message(
+    const auto message = sip::Message::parse(
         fmt::format("{}\r\nFrom: <sip:a@x>;tag={}\r\nTo: <sip:b@x>{}{}\r\nCall-ID: {}\r\nCSeq: {}\r\n{}\r\n",
                     start, from_tag, to_tag.empty() ? "" : ";tag=", to_tag, call_id_, cseq, more));
     now_ += kSecond;
     ++id_;
-    log_.observe(id_, {.frame = id_, .time = now_}, "192.0.2.1", sender, message);
+    log_.observe(id_, {.frame = id_, .time = now_}, "192.0.2.1", sender, *message);
   }
   void ue(std::string_view what, std::string_view cseq, std::string_view more = "",
           std::string_view to_tag = "") {

@@ -24,12 +24,12 @@ TEST(SipMessage, EveryKnownHeaderIsFoundByItsName) {
 }
 
 TEST(SipMessage, SplitAndJoinedListsKeepTheirOrder) {
-  const Message message(
-      options_with("Route: \"a,b\" <sip:1,1@h>, <sip:2@h>\r\nk: x\r\nROUTE: <sip:3@h>\r\n"));
-  ASSERT_EQ(message.elements(HeaderId::route).size(), 3U);
-  EXPECT_EQ(message.elements(HeaderId::route)[0].value, "sip:1,1@h");
-  EXPECT_EQ(message.elements(HeaderId::route)[2].value, "sip:3@h");
-  EXPECT_TRUE(message.defects().empty());
+  const auto message =
+      Message::parse(options_with("Route: \"a,b\" <sip:1,1@h>, <sip:2@h>\r\nk: x\r\nROUTE: <sip:3@h>\r\n"));
+  ASSERT_EQ(message->elements(HeaderId::route).size(), 3U);
+  EXPECT_EQ(message->elements(HeaderId::route)[0].value, "sip:1,1@h");
+  EXPECT_EQ(message->elements(HeaderId::route)[2].value, "sip:3@h");
+  EXPECT_TRUE(message->defects().empty());
 }
 
 TEST(SipMessage, ABadHeaderSpoilsOnlyItself) {
@@ -37,24 +37,24 @@ TEST(SipMessage, ABadHeaderSpoilsOnlyItself) {
        {"Contact <sip:h>", "Contact: <sip:h", "Contact: <sip:h:70000>", "Contact: <sip:h:>",
         "Contact: <sip:@h>", "Contact: <sip:a@300.1.1.1>", "Contact: <sip:h>;a=\"b", "Contact: <sip:%4@h>",
         "Contact: <sip:h> x", "Contact: <sip:h>,", "Contact:"}) {
-    const Message message(options_with(std::string(line) + "\r\nExpires: 5\r\n"));
-    ASSERT_EQ(message.defects().size(), 1U) << line;
-    EXPECT_EQ(message.defects()[0].header, "Contact") << line;
-    EXPECT_EQ(message.first(HeaderId::expires).text, "5");
+    const auto message = Message::parse(options_with(std::string(line) + "\r\nExpires: 5\r\n"));
+    ASSERT_EQ(message->defects().size(), 1U) << line;
+    EXPECT_EQ(message->defects()[0].header, "Contact") << line;
+    EXPECT_EQ(message->first(HeaderId::expires).text, "5");
   }
 }
 
 TEST(SipMessage, PaddingIsNotBody) {
-  EXPECT_EQ(Message(options_with("l: 3\r\n", "a\r\n\r\n")).body(), "a\r\n");
-  EXPECT_EQ(Message(options_with("l: 1\r\n", "a\r\n")).body(), "a\r\n");
+  EXPECT_EQ(Message::parse(options_with("l: 3\r\n", "a\r\n\r\n"))->body(), "a\r\n");
+  EXPECT_EQ(Message::parse(options_with("l: 1\r\n", "a\r\n"))->body(), "a\r\n");
 }
 
 TEST(SipMessage, StopsAtTheHeaderLimit) {
   std::string lines;
   for (std::size_t i = 0; i < Message::kMaxHeaders; ++i) lines += "Y: y\r\n";
-  const Message message(options_with(lines));
-  EXPECT_TRUE(message.over_limit());
-  EXPECT_TRUE(message.defects().empty());
+  const auto message = Message::parse(options_with(lines));
+  EXPECT_TRUE(message->over_limit());
+  EXPECT_TRUE(message->defects().empty());
 }
 
 TEST(SipMessage, HostsFollowTheGrammar) {

@@ -9,9 +9,9 @@ namespace imslint::sip {
 namespace {
 
 std::set<std::string> spoiled_headers(const std::string& name) {
-  const Message message(read_shared("vectors/rfc4475/" + name + ".dat"));
+  const auto message = Message::parse(read_shared("vectors/rfc4475/" + name + ".dat"));
   std::set<std::string> headers;
-  for (const Defect& defect : message.defects()) headers.emplace(defect.header);
+  for (const Defect& defect : message->defects()) headers.emplace(defect.header);
   return headers;
 }
 
@@ -57,13 +57,13 @@ TEST(Rfc4475, InvalidMessagesAreDiagnosedOnTheirHeaders) {
 
 TEST(Rfc4475, FoldedAndSpacedValuesAreRead) {
   REQUIRE_SHARED_FILES();
-  const Message message(read_shared("vectors/rfc4475/wsinv.dat"));
-  EXPECT_EQ(message.to_tag(), "1918181833n");
-  EXPECT_EQ(message.from_tag(), "98asjd8");
-  EXPECT_EQ(message.cseq(), 9U);
-  EXPECT_EQ(message.cseq_method(), "INVITE");
-  EXPECT_EQ(message.elements(HeaderId::via).size(), 3U);
-  EXPECT_EQ(message.body().size(), 150U);
+  const auto message = Message::parse(read_shared("vectors/rfc4475/wsinv.dat"));
+  EXPECT_EQ(message->to_tag(), "1918181833n");
+  EXPECT_EQ(message->from_tag(), "98asjd8");
+  EXPECT_EQ(message->cseq(), 9U);
+  EXPECT_EQ(message->cseq_method(), "INVITE");
+  EXPECT_EQ(message->elements(HeaderId::via).size(), 3U);
+  EXPECT_EQ(message->body().size(), 150U);
 }
 
 }  // namespace
