@@ -5,9 +5,16 @@
 
 #include "analysis/judging_stage.h"
 #include "analysis/message_pipe.h"
+#include "analysis/repeat_marker.h"
 
 namespace imslint::analysis {
 namespace {
+
+CaptureSummary extract_and_mark(const std::vector<std::string>& files, const ExtractOptions& options,
+                                MessageSink& sink) {
+  RepeatMarker marker(sink);
+  return extract_messages(files, options, marker);
+}
 
 CaptureSummary extract_on_second_thread(const std::vector<std::string>& files, const ExtractOptions& options,
                                         MessageSink& sink) {
@@ -16,7 +23,7 @@ CaptureSummary extract_on_second_thread(const std::vector<std::string>& files, c
   std::exception_ptr failure;
   std::thread decoder([&] {
     try {
-      summary = extract_messages(files, options, pipe);
+      summary = extract_and_mark(files, options, pipe);
     } catch (...) {
       failure = std::current_exception();
     }
@@ -40,7 +47,7 @@ CaptureSummary check_capture(const std::vector<std::string>& files, const CheckO
                              report::Sink& sink) {
   JudgingStage stage(options, sink);
   CaptureSummary summary = options.second_thread ? extract_on_second_thread(files, options.extract, stage)
-                                                 : extract_messages(files, options.extract, stage);
+                                                 : extract_and_mark(files, options.extract, stage);
   stage.finish(summary);
   return summary;
 }

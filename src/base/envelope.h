@@ -14,8 +14,8 @@ enum class Sender : std::uint8_t { unknown, ue, network };
 
 // How one SIP message travelled.
 struct Envelope {
-  std::uint64_t frame =
-      0;  // Wireshark's number of the frame that completes it; in a text log, its first line
+  // Wireshark's number of the frame that completes it; in a text log, its first line.
+  std::uint64_t frame = 0;
   Micros time = 0;
   Endpoint source;  // of the innermost IP packet; empty in a text log
   Endpoint destination;
@@ -27,6 +27,8 @@ struct Envelope {
   bool synthetic = false;
   // Line endings or the body were rewritten by a logger, so lengths and binary bodies prove nothing.
   bool rewritten = false;
+  // A copy from another capture point, or a retransmission.
+  bool is_repeat = false;
   // Set only where the input itself says who sent the message.
   Sender sender = Sender::unknown;
   // On a REGISTER whose RES is known, also from the capture itself: whether its AKA response follows from it.

@@ -20,11 +20,11 @@ GmFilter::GmFilter(const std::vector<Address>& ues, Listener& listener, Notices&
     : roles_(ues), listener_(listener), notices_(notices) {}
 
 void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
-  if (copies_.is_repeat(envelope, *message)) {
+  if (envelope.is_repeat) {
     ++counts_.folded;
     if (!passes_repeats_) return;
     waiting_bytes_ += message->text().size();
-    waiting_.push_back({envelope, std::move(message), nullptr, true});
+    waiting_.push_back({envelope, std::move(message)});
     return release(false);
   }
   if (message->over_limit()) {
@@ -81,7 +81,7 @@ void GmFilter::release(bool at_end) {
           {next.envelope.frame, next.envelope.source.address, next.envelope.destination.address});
       continue;
     }
-    if (next.is_repeat) {
+    if (next.envelope.is_repeat) {
       waiting_bytes_ -= next.message->text().size();
       listener_.on_repeat(next.envelope, *next.message);
       continue;

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "base/capture_summary.h"
-#include "ims/copies.h"
 #include "ims/observed.h"
 #include "ims/roles.h"
 
@@ -48,7 +47,6 @@ class GmFilter {
     Envelope envelope;
     sip::MessagePtr message;  // null for a loss
     sip::MessagePtr answer;
-    bool is_repeat = false;
   };
 
   // The UE, the Call-ID and the CSeq number of a REGISTER.
@@ -62,7 +60,6 @@ class GmFilter {
   void note_unread(std::string_view kind, std::uint64_t frame, std::string text);
 
   Roles roles_;
-  Copies copies_;
   Listener& listener_;
   Notices& notices_;
   std::deque<Waiting> waiting_;

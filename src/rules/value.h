@@ -33,8 +33,8 @@ struct Value {
   std::string_view text;
   Kind kind = Kind::token;
   sip::HeaderId header = sip::HeaderId::other;  // of an element
-  const void* detail =
-      nullptr;  // the sip::Element, the body's sip::Message, the body::Part or the XML element
+  // The sip::Element, the body's sip::Message, the body::Part or the XML element.
+  const void* detail = nullptr;
   const body::XmlDocument* document = nullptr;
 };
 

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "analysis/judging_stage.h"
+#include "analysis/repeat_marker.h"
 #include "pipeline.h"
 #include "report/collector.h"
 
@@ -40,6 +41,7 @@ void run(std::string_view input) {
   report::Collector collector(report.parts.emplace_back(*report.store), {});
   const analysis::CheckOptions options = check_options(variant);
   analysis::JudgingStage stage(options, collector);
+  analysis::RepeatMarker marker(stage);
   CaptureSummary summary{.file = "dialogue"};
   Micros time = 1'600'000'000 * kSecond;
   for (std::size_t at = input.find(kSeparator); at != std::string_view::npos;) {
@@ -56,7 +58,7 @@ void run(std::string_view input) {
     if ((route & 32) != 0)
       stage.on_loss({envelope.frame, envelope.source.address, envelope.destination.address});
     at = input.find(kSeparator);
-    stage.on_message(envelope, sip::Message::parse(input.substr(0, at)));
+    marker.on_message(envelope, sip::Message::parse(input.substr(0, at)));
   }
   stage.finish(summary);
   collector.finish(summary);
