@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/byte_scan.h"
 #include "base/text.h"
 
 namespace imslint::body {
@@ -16,8 +17,13 @@ constexpr std::string_view kSessionRepeats = "epbtra";
 constexpr std::string_view kMediaRepeats = "cba";
 constexpr std::string_view kMandatory = "vost";
 
-bool holds(std::string_view set, char c) {
-  return set.find(c) != std::string_view::npos;
+// The sets are too short to repay a call of memchr.
+[[gnu::always_inline]] inline std::size_t place_in(std::string_view set, char c) {
+  return plain_length(set, [c](auto other) { return other == static_cast<std::uint8_t>(c); });
+}
+
+[[gnu::always_inline]] inline bool holds(std::string_view set, char c) {
+  return place_in(set, c) < set.size();
 }
 
 bool is_sdp_token(std::string_view text) {
@@ -96,7 +102,7 @@ std::string order_error(char previous, char type, bool in_media) {
   }
   // Time descriptions repeat as a group, which RFC 8866 lets end in z=.
   if (previous == '\0' || (type == 't' && holds("rz", previous))) return {};
-  if (order.find(type) > order.find(previous)) return {};
+  if (place_in(order, type) > place_in(order, previous)) return {};
   return fmt::format("{}= must come before {}=", type, previous);
 }
 
@@ -120,7 +126,7 @@ std::string sdp_error(std::string_view sdp) {
     if (line.size() < 2 || line[1] != '=' || !is_alpha(line[0])) {
       return fmt::format("line {} is not of the form <type>=<value>", number);
     }
-    if (holds(line, '\0') || holds(line, '\r'))
+    if (plain_length(line, [](auto c) { return (c == '\0') | (c == '\r'); }) < line.size())
       return fmt::format("line {} holds a NUL or a lone CR", number);
     const char type = line[0];
     if (type != 'm' && !holds(kSessionOrder, type)) {
@@ -132,7 +138,7 @@ std::string sdp_error(std::string_view sdp) {
     if (const char* form = expected_form(type, line.substr(2))) {
       return fmt::format("line {}: {}= must hold {}", number, type, form);
     }
-    if (holds(kMandatory, type)) mandatory_seen |= 1U << kMandatory.find(type);
+    if (holds(kMandatory, type)) mandatory_seen |= 1U << place_in(kMandatory, type);
     in_media = in_media || type == 'm';
     previous = type;
   }

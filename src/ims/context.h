@@ -93,7 +93,8 @@ struct Evidence {
 // What was known when one message was sent.
 struct Context {
   ObservedPtr current;
-  std::string_view method;  // of the request, also for a response
+  std::string_view method;   // of the request, also for a response
+  std::string_view ue_host;  // the address of the UE as SIP spells it
   std::array<Evidence, static_cast<std::size_t>(Source::count)> sources;
   std::uint32_t facts = 0;
   std::uint64_t* call_marks = nullptr;  // the rules' own memory of the call; valid until the next message

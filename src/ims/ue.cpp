@@ -30,11 +30,13 @@ Ue::Ue(std::size_t number, const Address& address, Security declared)
     : index_(number),
       address_(address),
       name_(address.empty() ? "log" : address.to_string()),
+      host_(address.is_v6() ? "[" + name_ + "]" : name_),
       declared_(declared) {}
 
 void Ue::observe(Context& context, Call& call, const sip::Message* answer) {
   const Observed& observed = *context.current;
   const sip::Message& message = context.message();
+  context.ue_host = host_;
   std::erase_if(registrations_, [&](const Registration& registration) {
     const bool is_over = registration.ended_before(observed.envelope.time - kTimeKeptAfterDeregistration);
     context.starts_afresh |= is_over;

@@ -44,6 +44,7 @@ class Ue {
   std::size_t index_;
   Address address_;
   std::string name_;
+  std::string host_;
   std::string model_;
   std::vector<std::string> identities_;
   std::vector<Registration> registrations_;  // the most recently used last

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "report/byte_scan.h"
+#include "base/byte_scan.h"
 #include "report/labels.h"
 
 namespace imslint::report {

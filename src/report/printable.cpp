@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "base/byte_scan.h"
 #include "base/text.h"
-#include "report/byte_scan.h"
 
 namespace imslint::report {
 namespace {

@@ -226,15 +226,14 @@ void Evaluation::push_variable(Root root, Selection& selection) {
     return push(keep(fmt::format("{} from port {} to {}", envelope.is_protected ? "ESP" : "clear text",
                                  envelope.source.port, envelope.destination.port)));
   }
-  const bool of_ue = root == Root::ue_address || root == Root::ue_port;
-  const Endpoint& end = of_ue ? message.ue_end() : message.network_end();
-  if (root == Root::ue_port || root == Root::network_port) return push_number(end.port);
-  const std::size_t side = of_ue ? 0 : 1;
-  if (spelled_[side] != end.address) {
-    spelled_[side] = end.address;
-    spellings_[side] = end.address.is_v6() ? "[" + end.address.to_string() + "]" : end.address.to_string();
+  if (root == Root::ue_address) return push(context_->ue_host, Kind::host);
+  if (root == Root::ue_port) return push_number(message.ue_end().port);
+  if (root == Root::network_port) return push_number(message.network_end().port);
+  if (const Address& address = message.network_end().address; address != network_address_) {
+    network_address_ = address;
+    network_host_ = address.is_v6() ? "[" + address.to_string() + "]" : address.to_string();
   }
-  push(spellings_[side], Kind::host);
+  push(network_host_, Kind::host);
 }
 
 void Evaluation::apply_to_list(const Step& step, std::size_t begin) {

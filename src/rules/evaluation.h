@@ -98,8 +98,8 @@ class Evaluation {
   BodyCache bodies_;
   WorkBudget budget_;
   std::string_view obstacle_;
-  Address spelled_[2];
-  std::string spellings_[2];
+  Address network_address_;
+  std::string network_host_;
 };
 
 }  // namespace imslint::rules

@@ -97,8 +97,10 @@ bool matches_pattern(std::string_view text, std::string_view pattern, bool ignor
       ++in_pattern;
       ++at;
     } else if (after_star > 0) {
+      const char next = to_lower(pattern[after_star]);
+      while (++star_took_to < text.size() && to_lower(text[star_took_to]) != next) continue;
       in_pattern = after_star;
-      at = ++star_took_to;
+      at = star_took_to;
     } else {
       return false;
     }

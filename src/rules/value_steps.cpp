@@ -54,9 +54,8 @@ void Evaluation::apply_to_value(const Step& step, const Value& value) {
       const bool by_commas =
           is_element && sip::header_info(value.header).grammar == sip::Grammar::credentials;
       std::string_view params = is_element ? element_of(value).params : is_uri ? uri_of(value).params : text;
-      while (const auto param = sip::take_param(params, by_commas ? ',' : ';')) {
-        if (iequals(param->name, step.argument)) push(sip::unquote(param->value));
-      }
+      while (const auto found = sip::take_named_param(params, step.argument, by_commas ? ',' : ';'))
+        push(*found);
       return;
     }
     case Op::value:

@@ -1,5 +1,6 @@
 #include "sip/element.h"
 
+#include "base/byte_scan.h"
 #include "base/text.h"
 #include "sip/char_class.h"
 #include "sip/params.h"
@@ -220,7 +221,7 @@ std::size_t list_item_length(std::string_view list) {
   std::size_t at = 0;
   std::size_t comma = list.find(',');
   while (comma != std::string_view::npos) {
-    while (at < comma && list[at] != '"' && list[at] != '<') ++at;
+    at += plain_length({list.data() + at, comma - at}, [](auto c) { return (c == '"') | (c == '<'); });
     if (at == comma) return comma;
     at = list[at] == '"' ? skip_quoted(list, at) : list.find('>', at);
     if (at > comma) comma = list.find(',', at);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/byte_scan.h"
 #include "base/text.h"
 
 namespace imslint::sip {
@@ -28,7 +29,7 @@ std::optional<Param> take_param(std::string_view& rest, char separator) {
     while (at != end && is_space(*at)) ++at;
     if (at != end && *at == '"')
       at += std::min(skip_quoted({at, end}, 0), static_cast<std::size_t>(end - at));
-    while (at != end && *at != separator) ++at;
+    at += plain_length({at, end}, [=](auto c) { return c == static_cast<std::uint8_t>(separator); });
     param.value = trim({value, at});
     param.has_value = true;
   }
@@ -36,9 +37,27 @@ std::optional<Param> take_param(std::string_view& rest, char separator) {
   return param;
 }
 
-std::optional<std::string_view> find_param(std::string_view params, std::string_view name, char separator) {
-  while (const auto param = take_param(params, separator)) {
-    if (iequals(param->name, name)) return unquote(param->value);
+std::optional<std::string_view> take_named_param(std::string_view& rest, std::string_view name,
+                                                 char separator) {
+  const auto ends_or_quotes = [=](auto c) {
+    return (c == static_cast<std::uint8_t>(separator)) | (c == '"');
+  };
+  while (!rest.empty()) {
+    if (rest.front() == separator || is_space(rest.front())) {
+      rest.remove_prefix(1);
+      continue;
+    }
+    // Another parameter need not be taken apart, unless it has quotes.
+    if (rest.size() < name.size() || !iequals({rest.data(), name.size()}, name)) {
+      const std::size_t length = plain_length(rest, ends_or_quotes);
+      if (length == rest.size()) break;
+      if (rest[length] == separator) {
+        rest.remove_prefix(length + 1);
+        continue;
+      }
+    }
+    const auto param = take_param(rest, separator);
+    if (param && iequals(param->name, name)) return unquote(param->value);
   }
   return std::nullopt;
 }

@@ -15,9 +15,15 @@ struct Param {
 // separator inside quotes is text.
 std::optional<Param> take_param(std::string_view& rest, char separator = ';');
 
-// The value without quotes (empty for a flag), or nothing. Names compare in any letter case.
-std::optional<std::string_view> find_param(std::string_view params, std::string_view name,
-                                           char separator = ';');
+// Takes `rest` up to the next parameter of that name, in any letter case. Returns its value without quotes
+// (empty for a flag), or nothing.
+std::optional<std::string_view> take_named_param(std::string_view& rest, std::string_view name,
+                                                 char separator = ';');
+
+inline std::optional<std::string_view> find_param(std::string_view params, std::string_view name,
+                                                  char separator = ';') {
+  return take_named_param(params, name, separator);
+}
 
 // Matching two lists takes quadratic time, so one that is far longer than any in use must be spelled alike.
 bool has_too_many_params(std::string_view params, char separator = ';');
