@@ -119,7 +119,8 @@ void Registration::on_register(Context& context, Security declared, const sip::M
 
   describe(context);
   if (answers_challenge && !agreements_.empty()) {
-    context[Source::offer] = {agreements_.back().offer};
+    // A UE starts over with a new offer if the challenge, which the capture may lack, could set up no SAs.
+    context[Source::offer] = {agreements_.back().offer, challenge_is_lost && sa_missing_};
     context[Source::agreement] = {agreements_.back().answer};
   }
   context[Source::last_register] = {last_, last_is_outdated_};

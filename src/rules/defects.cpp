@@ -26,4 +26,13 @@ bool is_own_defect(const sip::Defect& defect, const ims::Context& context) {
   return true;
 }
 
+bool may_be_copied(const sip::Defect& defect, const ims::Context& context) {
+  if (defect.cause != sip::Defect::kInvalidUri) return false;
+  const bool names_party = defect.header == "From" || defect.header == "To";
+  if (!context.message().is_request())
+    return !context[ims::Source::request].message && (names_party || defect.header == "Record-Route");
+  return context.is(ims::Fact::in_dialog) && !context[ims::Source::origin].message &&
+         (names_party || defect.header == "Route");
+}
+
 }  // namespace imslint::rules

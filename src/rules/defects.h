@@ -8,4 +8,7 @@ namespace imslint::rules {
 // it, or if the sender had to copy the value from an earlier message.
 bool is_own_defect(const sip::Defect& defect, const ims::Context& context);
 
+// Whether it is in a URI that the sender had to copy from a message that the capture lacks.
+bool may_be_copied(const sip::Defect& defect, const ims::Context& context);
+
 }  // namespace imslint::rules

@@ -229,7 +229,10 @@ void Judge::judge_defects(bool of_grammar) {
     explanation_ = {"well-formed SIP", std::string(defect.cause)};
     if (!defect.culprit.empty())
       explanation_.observed.append(": ").append(defect.culprit.substr(0, kMaxShownCulprit));
-    add_finding(*syntax_rule_, defect.header, sender_verdict(), defect.line);
+    const bool is_unsure = may_be_copied(defect, context);
+    if (is_unsure) explanation_.expected += ", unless it copies a message that the capture lacks";
+    add_finding(*syntax_rule_, defect.header, is_unsure ? Verdict::inconclusive : sender_verdict(),
+                defect.line);
     explanation_ = {};
   }
   if (of_grammar && defects.empty() && settings_.list_passed)

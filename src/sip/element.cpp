@@ -70,7 +70,7 @@ ParsedElement parse_addr_spec(HeaderId id, std::string_view text) {
   ParsedElement parsed = whole ? ParsedElement{{text, text, {}}, {}, text} : parse_with_params(text);
   const std::string_view uri = parsed.element.value;
   if (id == HeaderId::contact && text == "*") return parsed;
-  if (!is_valid_uri(uri)) return {parsed.element, "the URI is not valid", uri};
+  if (!is_valid_uri(uri)) return {parsed.element, Defect::kInvalidUri, uri};
   if (header_info(id).grammar == Grammar::name_addr || uri.find('?') != std::string_view::npos) {
     parsed.error = "the URI must stand in angle brackets";
   }
@@ -100,7 +100,7 @@ ParsedElement parse_address(HeaderId id, std::string_view text) {
     parsed.error = "text follows the URI";
   }
   if (!is_display_name(trim(text.substr(0, open)))) parsed.error = "the display name needs quotes";
-  if (parsed.error.empty() && !is_valid_uri(uri)) return {parsed.element, "the URI is not valid", uri};
+  if (parsed.error.empty() && !is_valid_uri(uri)) return {parsed.element, Defect::kInvalidUri, uri};
   return parsed;
 }
 

@@ -32,6 +32,8 @@ struct Header {
 
 // A breach of RFC 3261 that shows in the message alone.
 struct Defect {
+  static constexpr std::string_view kInvalidUri = "the URI is not valid";
+
   enum class Kind : std::uint8_t {
     grammar,      // the header cannot be relied on
     value,        // well formed, but missing or at odds with the rest

@@ -79,7 +79,7 @@ class Parser {
     } else if (!is_token(outline_.method)) {
       defect("the method is no token");
     } else if (!is_valid_uri(outline_.request_uri)) {
-      defect("the URI is not valid", outline_.request_uri);
+      defect(Defect::kInvalidUri, outline_.request_uri);
     } else if (outline_.request_uri.find('?') != std::string_view::npos &&
                !split_uri(outline_.request_uri)->headers.empty()) {
       defect("a Request-URI may not carry headers");
