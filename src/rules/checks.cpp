@@ -3,17 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "base/text.h"
 #include "ims/security.h"
 #include "ipsec/digest.h"
+#include "rules/wording.h"
 
 namespace imslint::rules {
 namespace {
-
-constexpr std::size_t kMaxShownValues = 12;
-constexpr std::size_t kMaxShownLength = 400;
 
 // A fault in one parameter leaves the header's others usable. A UE must still echo a header in which the
 // network got one parameter wrong.
@@ -86,12 +83,7 @@ class CheckRun {
     return false;
   }
 
-  std::optional<std::uint64_t> number_in(std::string_view text) const {
-    if (row_.as != Kind::hex) return parse_number(text);
-    std::uint64_t number = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, 16);
-    return error == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
-  }
+  std::optional<std::uint64_t> number_in(std::string_view text) const { return number_as(row_.as, text); }
 
   bool fits(const Value& value, std::string_view expected) const {
     if (gives_up_on(value, expected)) return true;
@@ -153,7 +145,7 @@ class CheckRun {
   // Later alternatives are looked at only if the earlier ones do not settle it.
   Outcome compare() {
     if (!row_.values.empty() && agrees(nullptr)) return Outcome::kept;
-    if (row_.from.empty()) return broken(show_literals());
+    if (row_.from.empty()) return broken(show_literals(row_));
     Selection primary;
     bool tainted = false;
     for (const Selector& selector : row_.from) {
@@ -196,9 +188,9 @@ class CheckRun {
           fmt::format("unknown: frame {} has no {}", explanation_.evidence.front(), row_.from.front().name));
     }
     narrow_to_difference(primary);
-    std::string expected = show_expected(primary);
+    std::string expected = show_expected(row_, values_, primary);
     if (!row_.values.empty())
-      expected = primary.empty() ? show_literals() : expected + " or " + show_literals();
+      expected = primary.empty() ? show_literals(row_) : expected + " or " + show_literals(row_);
     const bool went_back = row_.check == Check::next && !observed_.empty() && !primary.empty() &&
                            number_in(values_[observed_.begin].text) <= number_in(values_[primary.begin].text);
     if (primary.evidence && primary.evidence->unsure && !went_back && !(observed_.empty() && needs_a_value)) {
@@ -226,7 +218,7 @@ class CheckRun {
       for (std::size_t i = others.begin; i < others.end; ++i) {
         if (!observes(values_[i].text)) continue;
         if (others.evidence) explanation_.evidence = {others.evidence->message->envelope.frame};
-        return broken("not " + show({i, i + 1}, {}));
+        return broken("not " + show_values(row_, values_, {i, i + 1}));
       }
     }
     return Outcome::kept;
@@ -249,47 +241,6 @@ class CheckRun {
     return *is_correct ? Outcome::kept : broken("the digest that the known secret yields");
   }
 
-  std::string show(const Selection& selection, std::string_view separator) const {
-    std::string text;
-    std::size_t shown = 0;
-    for (std::size_t i = selection.begin; i < selection.end; ++i) {
-      const std::string_view value = values_[i].text;
-      // Each mechanism of a security header repeats the same ports.
-      if (i > selection.begin && value == values_[i - 1].text && row_.check != Check::echoes) continue;
-      if (i > selection.begin) text += separator;
-      if (++shown > kMaxShownValues) return text + "...";
-      const bool is_content =
-          values_[i].kind == Kind::body || values_[i].kind == Kind::part || value.size() > kMaxShownLength;
-      text += is_content      ? fmt::format("{} bytes", value.size())
-              : value.empty() ? "(empty)"
-                              : std::string(value);
-    }
-    return selection.empty() ? "absent" : text;
-  }
-
-  std::string qualified(const std::string& value) const {
-    if (row_.check == Check::in_domain) return value + " or a name below it";
-    if (row_.check == Check::at_least) return "at least " + value;
-    if (row_.check == Check::at_most) return "at most " + value;
-    return row_.check == Check::greater ? "more than " + value : value;
-  }
-
-  std::string show_literals() const {
-    const bool all = row_.check == Check::includes || row_.check == Check::echoes;
-    std::string text;
-    for (const std::string& literal : row_.values)
-      text += (text.empty() ? "" : all ? ", " : " or ") + (literal.empty() ? "(empty)" : literal);
-    return qualified(text);
-  }
-
-  std::string show_expected(const Selection& expected) const {
-    if (row_.check == Check::next && !expected.empty()) {
-      const std::uint64_t next = number_in(values_[expected.begin].text).value_or(0) + 1;
-      return row_.as == Kind::hex ? fmt::format("{:08x}", next) : std::to_string(next);
-    }
-    return qualified(show(expected, row_.check == Check::is ? " or " : ", "));
-  }
-
   Outcome missing(const Selector& selector) {
     return unknown(fmt::format("unknown: the capture lacks {}",
                                ims::source_terms()[static_cast<std::size_t>(*selector.source)].meaning));
@@ -297,7 +248,7 @@ class CheckRun {
 
   Outcome unknown(std::string expected) {
     explanation_.expected = std::move(expected);
-    explanation_.observed = show(observed_, ", ");
+    explanation_.observed = show_values(row_, values_, observed_);
     return Outcome::unknown;
   }
 

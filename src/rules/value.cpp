@@ -1,5 +1,7 @@
 #include "rules/value.h"
 
+#include <charconv>
+
 #include "base/text.h"
 #include "sip/element.h"
 #include "sip/params.h"
@@ -79,6 +81,13 @@ bool same_value(const Value& observed, std::string_view expected, std::optional<
     default:
       return false;
   }
+}
+
+std::optional<std::uint64_t> number_as(std::optional<Kind> as, std::string_view text) {
+  if (as != Kind::hex) return parse_number(text);
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number, 16);
+  return error == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
 }
 
 bool matches_pattern(std::string_view text, std::string_view pattern, bool ignore_case) {

@@ -44,6 +44,9 @@ std::optional<Kind> comparison_named(std::string_view name);
 // Compares as `as` if given, else as the kind of `observed`.
 bool same_value(const Value& observed, std::string_view expected, std::optional<Kind> as = std::nullopt);
 
+// Hexadecimal if `as` says so, else decimal.
+std::optional<std::uint64_t> number_as(std::optional<Kind> as, std::string_view text);
+
 // `*` in the pattern stands for any text.
 bool matches_pattern(std::string_view text, std::string_view pattern, bool ignore_case);
 

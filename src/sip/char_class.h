@@ -17,7 +17,6 @@ enum CharClass : std::uint8_t {
   kUric = 16,      // of any URI
   kGenValue = 32,  // token or host
   kHostName = 64,
-
 };
 
 inline constexpr auto kCharClasses = [] {
