@@ -82,8 +82,9 @@ def pages(imslint: Path) -> dict[Path, str]:
     listing = [str(imslint), "rules", "--format", "json", "--edition"]
     editions = {name: json.loads(subprocess.check_output([*listing, name]))["tables"] for name in EDITIONS}
     unjudged = by_text(editions, reason_not_judged)
+    readings = by_text(editions, erratum)
     return {
-        ROOT / "docs/errata.md": ERRATA + markdown(("table", "header", "reading"), by_text(editions, erratum)),
+        ROOT / "docs/errata.md": ERRATA + markdown(("table", "header", "reading"), readings),
         ROOT / "docs/coverage.md": COVERAGE + markdown(("table", "title", *EDITIONS), counts(editions))
         + "\n## Rows that are not judged\n\n" + markdown(("table", "header", "reason"), unjudged),
         ROOT / "docs/profiles.md": profile_page()}

@@ -92,6 +92,23 @@ bool Evaluation::holds_compound(const Condition& condition) {
   }
 }
 
+std::optional<bool> Evaluation::settled_by_bits(const Condition& condition) const {
+  if (condition.type >= Condition::Type::circumstance) return is_set(condition);
+  if (condition.type == Condition::Type::test || condition.type == Condition::Type::fact) return std::nullopt;
+  if (condition.type == Condition::Type::negation) {
+    const std::optional<bool> operand = settled_by_bits(condition.operands.front());
+    return operand ? std::optional(!*operand) : std::nullopt;
+  }
+  const bool decisive = condition.type == Condition::Type::any;
+  bool is_open = false;
+  for (const Condition& operand : condition.operands) {
+    const std::optional<bool> truth = settled_by_bits(operand);
+    if (truth == decisive) return decisive;
+    is_open |= !truth.has_value();
+  }
+  return is_open ? std::nullopt : std::optional(!decisive);
+}
+
 bool Evaluation::holds_fact(std::size_t index) {
   if (facts_[index] < 0) facts_[index] = static_cast<std::int8_t>(holds(vocabulary_.facts[index].condition));
   return facts_[index] != 0;

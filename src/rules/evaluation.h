@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
 #include <string>
@@ -30,6 +31,9 @@ struct Selection {
 // Evaluates selectors and conditions on one message at a time. It reuses its storage.
 class Evaluation {
  public:
+  // The truth of each name, by Condition::Type from `circumstance` on.
+  using Bits = std::array<std::uint64_t, 4>;
+
   Evaluation(const Vocabulary& vocabulary, const Profile& profile, bool lab_mode);
 
   void start(const ims::Context& context);
@@ -44,8 +48,11 @@ class Evaluation {
   [[gnu::always_inline]] bool holds(const Condition& condition) {
     if (condition.type < Condition::Type::circumstance)
       return condition.is_always() || holds_compound(condition);
-    return (bits_of(condition.type) >> condition.index & 1U) != 0;
+    return is_set(condition);
   }
+  const Bits& bits() const { return bits_; }
+  // Nothing if the answer depends on a test or a fact.
+  std::optional<bool> settled_by_bits(const Condition& condition) const;
   Selection select(const Selector& selector) { return select(selector, item_); }
   const Value& operator[](std::size_t position) const { return stack_[position]; }
   // Frees the selections made since the stack had this size.
@@ -65,9 +72,11 @@ class Evaluation {
   bool lacks_header(const Selector& selector) const;
   bool holds_compound(const Condition& condition);
   bool holds_fact(std::size_t index);
-  std::uint64_t& bits_of(Condition::Type type) {
-    return bits_[static_cast<std::size_t>(type) - static_cast<std::size_t>(Condition::Type::circumstance)];
+  static std::size_t word_of(Condition::Type type) {
+    return static_cast<std::size_t>(type) - static_cast<std::size_t>(Condition::Type::circumstance);
   }
+  std::uint64_t& bits_of(Condition::Type type) { return bits_[word_of(type)]; }
+  bool is_set(const Condition& name) const { return (bits_[word_of(name.type)] >> name.index & 1U) != 0; }
   void push_root(const Selector& selector, const Value& item, Selection& selection);
   void push_header(const Selector& selector, const sip::Message& message, const ims::Evidence* evidence);
   void push_variable(Root root, Selection& selection);
@@ -89,7 +98,7 @@ class Evaluation {
   const Profile& profile_;
   bool lab_mode_;
   const ims::Context* context_ = nullptr;
-  std::uint64_t bits_[4] = {};      // the truth of each name, by Condition::Type
+  Bits bits_{};
   std::vector<std::int8_t> facts_;  // -1: not yet evaluated
   ValueStack stack_;
   Value item_;

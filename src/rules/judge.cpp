@@ -38,6 +38,7 @@ Judge::Judge(const Settings& settings, const ipsec::Secrets* secrets, Notices& n
     : settings_(settings),
       secrets_(secrets),
       notices_(notices),
+      shortlists_(settings),
       evaluation_(settings.rules->vocabulary(), *settings.profile, settings.lab_mode) {
   for (const Table* table : settings.rules->general_tables()) {
     for (const Rule& rule : table->rules) {
@@ -106,27 +107,10 @@ void Judge::choose_conditions(const Table& table, bool list) {
   evaluation_.set_table_conditions(holding);
 }
 
-// Leaves out the rows that the mode, the profile or the engine rule out for every message.
-const std::vector<const Rule*>& Judge::rules_in_force(const Table& table) {
-  const auto [known, is_new] = rules_in_force_.try_emplace(&table);
-  if (!is_new) return known->second;
-  const Profile& profile = *settings_.profile;
-  for (const Rule& rule : table.rules) {
-    const Row& row = *rule.row;
-    if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode))
-      continue;
-    const bool needs_parameter = row.values.empty() && !row.from.empty() && row.check != Check::differs &&
-                                 row.from.front().root == Root::parameter;
-    if (needs_parameter && profile.parameters[row.from.front().index].empty()) continue;
-    if (rule.release <= profile.release.value_or(rule.release)) known->second.push_back(&rule);
-  }
-  return known->second;
-}
-
 void Judge::judge_table(const Table& table, bool is_own) {
   choose_conditions(table, is_own);
-  for (const Rule* rule : rules_in_force(table)) {
-    if (!rule->row->each && !evaluation_.holds(rule->when)) continue;
+  for (const auto [rule, needs_its_condition] : shortlists_.of(table, evaluation_)) {
+    if (needs_its_condition && !evaluation_.holds(rule->when)) continue;
     // Whether such a row is kept or has nothing to compare matters only to the list of passed rows.
     if (settings_.list_passed || !is_verbatim_copy(*rule->row, evaluation_.context())) judge_rule(*rule);
   }

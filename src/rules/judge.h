@@ -1,13 +1,13 @@
 #pragma once
 
 #include <cstdint>
-#include <unordered_map>
 #include <vector>
 
 #include "base/notice.h"
 #include "rules/checks.h"
 #include "rules/results.h"
 #include "rules/settings.h"
+#include "rules/shortlists.h"
 
 namespace imslint::rules {
 
@@ -43,7 +43,6 @@ class Judge {
   };
 
   void choose_conditions(const Table& table, bool list);
-  const std::vector<const Rule*>& rules_in_force(const Table& table);
   void judge_table(const Table& table, bool is_own);
   void judge_rule(const Rule& rule);
   Outcome judge_row(const Rule& rule);
@@ -60,7 +59,7 @@ class Judge {
   const ipsec::Secrets* secrets_;
   Notices& notices_;
   const Rule* syntax_rule_ = nullptr;
-  std::unordered_map<const Table*, std::vector<const Rule*>> rules_in_force_;
+  Shortlists shortlists_;
   Evaluation evaluation_;
   Judgement judgement_;
   Explanation explanation_;
