@@ -45,7 +45,9 @@ class SecurityAssociation:
             return plain
         size = BLOCK_SIZES[self.ealg]
         if self._encryptor is None:
-            algorithm = algorithms.AES if self.ealg == "aes-cbc" else algorithms.TripleDES
-            self._encryptor = Cipher(algorithm(self.cipher_key), modes.CBC(bytes(size))).encryptor()
+            key, mode = self.cipher_key, modes.CBC(bytes(size))
+            is_aes = self.ealg == "aes-cbc"
+            cipher = Cipher(algorithms.AES(key), mode) if is_aes else Cipher(algorithms.TripleDES(key), mode)
+            self._encryptor = cipher.encryptor()
         # One more block in a running CBC stream comes out as the IV of what follows it.
         return self._encryptor.update(self.spi.to_bytes(size, "big") + plain)

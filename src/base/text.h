@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -25,10 +26,20 @@ constexpr bool is_alpha(char c) {
   return static_cast<unsigned char>(c) <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n');
 }
 
+// A table, as a branch on random digits is mispredicted.
+inline constexpr auto kHexValues = [] {
+  std::array<std::int8_t, 256> values{};
+  values.fill(-1);
+  for (std::int8_t value = 0; value < 16; ++value) {
+    for (const char* digits : {"0123456789abcdef", "0123456789ABCDEF"})
+      values[static_cast<unsigned char>(digits[value])] = value;
+  }
+  return values;
+}();
+
 // -1 for a character that is no hex digit.
 constexpr int hex_value(char c) {
-  if (is_digit(c)) return c - '0';
-  return to_lower(c) >= 'a' && to_lower(c) <= 'f' ? to_lower(c) - 'a' + 10 : -1;
+  return kHexValues[static_cast<unsigned char>(c)];
 }
 
 [[gnu::always_inline]] constexpr bool iequals(std::string_view a, std::string_view b) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 #include <memory>
 
 #include "analysis/campaign.h"
@@ -73,9 +74,12 @@ int run_check(CheckArguments& arguments) {
   options.check.ues = parse_ue_addresses(arguments.ues);
   options.check.extract.wireshark_decoder = arguments.decoder == "wireshark";
   arguments.settings.lab_mode = arguments.mode == "lab";
+  // A large key file takes longer to load than the rules.
+  auto loading_keys = std::async(options.jobs > 1 ? std::launch::async : std::launch::deferred,
+                                 ipsec::load_secrets, arguments.keys);
   const rules::Settings settings = rules::load_settings(arguments.settings);
   options.check.settings = &settings;
-  const auto secrets = ipsec::load_secrets(arguments.keys);
+  const auto secrets = loading_keys.get();
   options.check.extract.secrets = secrets.get();
 
   std::vector<std::string> inputs = arguments.keys;
