@@ -81,6 +81,7 @@ std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<s
     return paths[i].find("/procedures/") == std::string::npos;
   });
   if (!with_procedures) shipped.erase(procedures, shipped.end());
+  files.reserve(shipped.size());
   for (const std::size_t i : shipped) {
     files.push_back(
         {paths[i], std::string(shipped_rule_files()[i].text), edition_name(release_of(paths[i])), true});

@@ -51,7 +51,7 @@ void run(std::string_view input) {
     set_route(route, envelope);
     set_carriage(take_byte(input), (route & 1) == 0, envelope);
     // From a millisecond to half an hour, forwards or backwards.
-    const Micros step = static_cast<std::int8_t>(take_byte(input));
+    const Micros step = (take_byte(input) ^ 0x80) - 0x80;
     time += step * step * step * 1000;
     envelope.time = time;
     envelope.frame = ++summary.sip.messages;
