@@ -47,10 +47,13 @@ target_link_libraries(imslint_core PUBLIC
 
 # With CMAKE_UNITY_BUILD each folder is one translation unit, which keeps CI short.
 set_target_properties(imslint_core PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(layer base capture net ipsec sip body wireshark ims rules report analysis)
-  file(GLOB sources CONFIGURE_DEPENDS src/${layer}/*.cpp)
-  target_sources(imslint_core PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${layer})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/*.cpp)
+list(FILTER sources EXCLUDE REGEX "^src/(cli|wireshark/module)/")
+target_sources(imslint_core PRIVATE ${sources})
+foreach(source ${sources})
+  cmake_path(GET source PARENT_PATH folder)
+  string(MAKE_C_IDENTIFIER ${folder} group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
@@ -65,7 +68,7 @@ if(NOT IMSLINT_SANITIZE)
 endif()
 
 include(cmake/Embed.cmake)
-imslint_embed(imslint_core report_page_files ${PROJECT_SOURCE_DIR}/src/report/page *)
+imslint_embed(imslint_core report_page_files ${PROJECT_SOURCE_DIR}/src/report/formats/page *)
 imslint_embed(imslint_core shipped_rule_files ${PROJECT_SOURCE_DIR}/rules *.json)
 include(cmake/WiresharkModule.cmake)
 include(cmake/Install.cmake)

@@ -21,9 +21,12 @@ std::string Address::to_string() const {
   return text;
 }
 
+std::string Address::to_host() const {
+  return is_v6() ? "[" + to_string() + "]" : to_string();
+}
+
 std::string Endpoint::to_string() const {
-  const std::string host = address.to_string();
-  return (address.is_v6() ? "[" + host + "]" : host) + ":" + std::to_string(port);
+  return address.to_host() + ":" + std::to_string(port);
 }
 
 }  // namespace imslint

@@ -28,6 +28,8 @@ class Address {
   Bytes bytes() const { return {octets_.data(), size_}; }
   // RFC 5952 form, without brackets.
   std::string to_string() const;
+  // As in a URI: IPv6 in brackets.
+  std::string to_host() const;
   std::size_t hash() const {
     std::uint64_t halves[2];
     std::memcpy(halves, octets_.data(), sizeof halves);

@@ -32,4 +32,9 @@ namespace imslint {
   return last + first_of(specials_at(last));
 }
 
+// The position of `wanted`, else the size. For texts too short to repay a call of memchr.
+[[gnu::always_inline]] inline std::size_t length_before(std::string_view text, char wanted) {
+  return plain_length(text, [wanted](auto c) { return c == static_cast<std::uint8_t>(wanted); });
+}
+
 }  // namespace imslint

@@ -17,13 +17,8 @@ constexpr std::string_view kSessionRepeats = "epbtra";
 constexpr std::string_view kMediaRepeats = "cba";
 constexpr std::string_view kMandatory = "vost";
 
-// The sets are too short to repay a call of memchr.
-[[gnu::always_inline]] inline std::size_t place_in(std::string_view set, char c) {
-  return plain_length(set, [c](auto other) { return other == static_cast<std::uint8_t>(c); });
-}
-
 [[gnu::always_inline]] inline bool holds(std::string_view set, char c) {
-  return place_in(set, c) < set.size();
+  return length_before(set, c) < set.size();
 }
 
 bool is_sdp_token(std::string_view text) {
@@ -102,7 +97,7 @@ std::string order_error(char previous, char type, bool in_media) {
   }
   // Time descriptions repeat as a group, which RFC 8866 lets end in z=.
   if (previous == '\0' || (type == 't' && holds("rz", previous))) return {};
-  if (place_in(order, type) > place_in(order, previous)) return {};
+  if (length_before(order, type) > length_before(order, previous)) return {};
   return fmt::format("{}= must come before {}=", type, previous);
 }
 
@@ -138,7 +133,7 @@ std::string sdp_error(std::string_view sdp) {
     if (const char* form = expected_form(type, line.substr(2))) {
       return fmt::format("line {}: {}= must hold {}", number, type, form);
     }
-    if (holds(kMandatory, type)) mandatory_seen |= 1U << place_in(kMandatory, type);
+    if (holds(kMandatory, type)) mandatory_seen |= 1U << length_before(kMandatory, type);
     in_media = in_media || type == 'm';
     previous = type;
   }

@@ -7,8 +7,8 @@
 #include "base/output_file.h"
 #include "base/text.h"
 #include "cli/manual.h"
-#include "report/key_mask.h"
-#include "report/printable.h"
+#include "report/privacy/key_mask.h"
+#include "report/privacy/printable.h"
 
 namespace imslint::cli {
 namespace {

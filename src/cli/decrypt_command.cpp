@@ -1,20 +1,20 @@
 #include "cli/decrypt_command.h"
 
-#include "analysis/decrypt.h"
 #include "base/error.h"
 #include "cli/keyed_input.h"
-#include "ipsec/secrets.h"
+#include "keys/key_file.h"
+#include "run/decrypt.h"
 
 namespace imslint::cli {
 namespace {
 
 int run_decrypt(const KeyedInput& input) {
   input.validate();
-  const auto secrets = ipsec::load_secrets(input.keys);
+  const auto secrets = keys::load_secrets(input.keys);
   OutputFile out(input.output);
   if (out.is_terminal())
     throw InputError("a capture is not for a terminal; name a file with -o, or use a pipe");
-  const CaptureSummary summary = analysis::decrypt_capture(input.captures, *secrets, out);
+  const CaptureSummary summary = run::decrypt_capture(input.captures, *secrets, out);
   if (!summary.error.empty()) throw InputError(summary.error);
   out.commit();
   return tell_esp_outcome(summary);

@@ -1,19 +1,19 @@
 #include "cli/keys_command.h"
 
-#include "analysis/sa_export.h"
 #include "base/error.h"
 #include "base/output_file.h"
 #include "cli/keyed_input.h"
-#include "ipsec/secrets.h"
+#include "keys/key_file.h"
+#include "run/sa_export.h"
 
 namespace imslint::cli {
 namespace {
 
 int run_keys(const KeyedInput& input) {
   input.validate();
-  const auto secrets = ipsec::load_secrets(input.keys);
+  const auto secrets = keys::load_secrets(input.keys);
   OutputFile out(input.output, 0600);
-  const analysis::SaExport sas = analysis::export_sas(input.captures, *secrets);
+  const run::SaExport sas = run::export_sas(input.captures, *secrets);
   if (!sas.summary.error.empty()) throw InputError(sas.summary.error);
   for (const std::string& line : sas.lines) out.write(line + "\n");
   out.commit();

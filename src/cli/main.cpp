@@ -1,14 +1,14 @@
 #include <csignal>
 
-#include "cli/check.h"
+#include "cli/check_command.h"
 #include "cli/command.h"
 #include "cli/decrypt_command.h"
 #include "cli/keys_command.h"
-#include "cli/merge.h"
+#include "cli/merge_command.h"
 #include "cli/profile_command.h"
 #include "cli/rules_commands.h"
 #include "cli/version.h"
-#include "cli/waive.h"
+#include "cli/waive_command.h"
 
 int main(int argc, char** argv) {
   using namespace imslint::cli;

@@ -2,11 +2,11 @@
 
 #include <memory>
 
-#include "analysis/starter_profile.h"
 #include "base/error.h"
 #include "base/output_file.h"
-#include "cli/check.h"
-#include "ipsec/secrets.h"
+#include "cli/check_command.h"
+#include "keys/key_file.h"
+#include "run/starter_profile.h"
 
 namespace imslint::cli {
 namespace {
@@ -23,10 +23,10 @@ int run_profile(const ProfileArguments& arguments) {
     if (is_same_file(input, arguments.output)) throw InputError(input + ": -o would replace this input");
   }
   const rules::Settings settings = rules::load_settings({});
-  const auto secrets = ipsec::load_secrets(arguments.keys);
-  const analysis::CheckOptions options{&settings, {secrets.get()}, parse_ue_addresses(arguments.ues)};
+  const auto secrets = keys::load_secrets(arguments.keys);
+  const run::CheckOptions options{&settings, {secrets.get()}, parse_ue_addresses(arguments.ues)};
   OutputFile out(arguments.output);
-  out.write(analysis::starter_profile(arguments.capture, options));
+  out.write(run::starter_profile(arguments.capture, options));
   out.commit();
   return kPassed;
 }

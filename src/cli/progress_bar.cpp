@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "report/labels.h"
+#include "report/formats/labels.h"
 
 namespace imslint::cli {
 namespace {

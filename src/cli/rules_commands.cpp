@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "base/output_file.h"
-#include "rules/catalogue.h"
+#include "rules/explain/catalogue.h"
 
 namespace imslint::cli {
 namespace {

@@ -30,7 +30,7 @@ Ue::Ue(std::size_t number, const Address& address, Security declared)
     : index_(number),
       address_(address),
       name_(address.empty() ? "log" : address.to_string()),
-      host_(address.is_v6() ? "[" + name_ + "]" : name_),
+      host_(address.to_host()),
       declared_(declared) {}
 
 void Ue::observe(Context& context, Call& call, const sip::Message* answer) {

@@ -20,20 +20,6 @@ KeyRing::KeyRing(const Secrets* files, Notices& notices)
   }
 }
 
-void KeyRing::add_embedded(std::string_view text) {
-  // Line by line, so that one SA that we cannot use does not hide those after it.
-  while (!text.empty()) {
-    try {
-      parse_key_text(take_until(text, '\n'), "", embedded_);
-    } catch (const InputError& error) {
-      const std::string_view message = error.what();
-      notices_.add("bad-secrets-block", 0,
-                   fmt::format("an SA in the capture's secrets block was passed over{}",
-                               message.substr(message.find(':', 1))));
-    }
-  }
-}
-
 void KeyRing::learn(const AkaVector& vector, std::uint64_t frame) {
   if (!vector.challenge) {
     if (vector.keys && (learned_pairs_.empty() || learned_pairs_.back() != *vector.keys)) {

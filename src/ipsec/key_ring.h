@@ -35,8 +35,8 @@ class KeyRing {
   // `files` may be null.
   KeyRing(const Secrets* files, Notices& notices);
 
-  // The text of a pcapng secrets block. A line that cannot be read gives a notice.
-  void add_embedded(std::string_view text);
+  // Those that the capture file itself holds.
+  Secrets& embedded() { return embedded_; }
   // From a 401 or a Cx answer; merged with what is known about the same challenge.
   void learn(const AkaVector& vector, std::uint64_t frame);
   // Looks the challenge up in the key files and learns the answer. False if no SIM or vector fits it.

@@ -2,7 +2,6 @@
 
 #include <deque>
 #include <map>
-#include <memory>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -45,11 +44,5 @@ class Secrets {
   std::vector<Sim> sims_;
   std::vector<Password> passwords_;
 };
-
-// Tells each file's form by its content. Throws InputError with file, line and cause, never with key text.
-std::shared_ptr<const Secrets> load_secrets(const std::vector<std::string>& key_files);
-
-// Adds the keys in `text`, which errors call `name`.
-void parse_key_text(std::string_view text, std::string_view name, Secrets& secrets);
 
 }  // namespace imslint::ipsec

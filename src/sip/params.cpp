@@ -29,7 +29,7 @@ std::optional<Param> take_param(std::string_view& rest, char separator) {
     while (at != end && is_space(*at)) ++at;
     if (at != end && *at == '"')
       at += std::min(skip_quoted({at, end}, 0), static_cast<std::size_t>(end - at));
-    at += plain_length({at, end}, [=](auto c) { return c == static_cast<std::uint8_t>(separator); });
+    at += length_before({at, end}, separator);
     param.value = trim({value, at});
     param.has_value = true;
   }

@@ -1,22 +1,26 @@
 """The dependencies of docs/architecture.md."""
 
 import re
+from pathlib import Path
 
 from support import ROOT
 
-LAYERS = "base capture net ipsec sip body wireshark ims rules report analysis cli".split()
+FOLDERS = re.findall(r"^\| `([\w/]+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
 
 
 def includes():
-    for path in (ROOT / "src").rglob("*.[hc]*"):
+    for path in [*(ROOT / "src").rglob("*.h"), *(ROOT / "src").rglob("*.cpp")]:
         for name in re.findall(r'^#include ["<](.*)[">]', path.read_text(), re.M):
             yield path.relative_to(ROOT / "src"), name
 
 
+def test_the_manual_lists_every_folder():
+    assert {str(path.parent) for path, _ in includes()} == set(FOLDERS)
+
+
 def test_includes_point_only_up_the_list():
-    assert sorted(path.name for path in (ROOT / "src").iterdir()) == sorted(LAYERS)
     assert [(str(path), name) for path, name in includes()
-            if name.split("/")[0] in LAYERS[LAYERS.index(path.parts[0]) + 1:]] == []
+            if str(Path(name).parent) in FOLDERS[FOLDERS.index(str(path.parent)) + 1:]] == []
 
 
 def test_only_the_module_includes_wireshark():

@@ -2,10 +2,10 @@
 // Each message follows "@@" and three bytes: its route, how it travelled, and the time since the last.
 #include <array>
 
-#include "analysis/judging_stage.h"
-#include "analysis/repeat_marker.h"
 #include "pipeline.h"
-#include "report/collector.h"
+#include "run/collector.h"
+#include "run/judging_stage.h"
+#include "run/repeat_marker.h"
 
 namespace imslint::fuzz {
 namespace {
@@ -38,10 +38,10 @@ void set_carriage(std::uint8_t carriage, bool from_ue, Envelope& envelope) {
 void run(std::string_view input) {
   const std::size_t variant = input.size();
   report::Report report{.edition = "rel14", .mode = "field"};
-  report::Collector collector(report.parts.emplace_back(*report.store), {});
-  const analysis::CheckOptions options = check_options(variant);
-  analysis::JudgingStage stage(options, collector);
-  analysis::RepeatMarker marker(stage);
+  run::Collector collector(report.parts.emplace_back(*report.store), {});
+  const run::CheckOptions options = check_options(variant);
+  run::JudgingStage stage(options, collector);
+  run::RepeatMarker marker(stage);
   CaptureSummary summary{.file = "dialogue"};
   Micros time = 1'600'000'000 * kSecond;
   for (std::size_t at = input.find(kSeparator); at != std::string_view::npos;) {

@@ -1,8 +1,8 @@
 // A key file in any form. The keys that it gives are looked up, and exported again.
 #include "base/error.h"
 #include "base/text_file.h"
-#include "ipsec/esp_sa_file.h"
-#include "ipsec/secrets.h"
+#include "keys/esp_sa_file.h"
+#include "keys/key_file.h"
 #include "support.h"
 
 namespace imslint::fuzz {
@@ -10,7 +10,7 @@ namespace imslint::fuzz {
 void run(std::string_view input) {
   ipsec::Secrets secrets;
   try {
-    ipsec::parse_key_text(decode_text(input), "keys", secrets);
+    keys::parse_key_text(decode_text(input), "keys", secrets);
   } catch (const InputError& error) {
     require(std::string_view(error.what()).starts_with("keys: line "),
             "an error names the file and the line");
@@ -20,7 +20,7 @@ void run(std::string_view input) {
   const ipsec::SaId id{.source = *Address::parse("192.0.2.1"),
                        .destination = *Address::parse("198.51.100.1"),
                        .spi = 0x04000103};
-  for (const ipsec::SaKeys* keys : secrets.keys_for(id, 4)) ipsec::format_esp_sa(id, *keys);
+  for (const ipsec::SaKeys* keys : secrets.keys_for(id, 4)) keys::format_esp_sa(id, *keys);
 }
 
 }  // namespace imslint::fuzz

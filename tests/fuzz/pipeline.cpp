@@ -6,12 +6,12 @@
 #include <cstdlib>
 #include <vector>
 
-#include "analysis/campaign.h"
 #include "base/error.h"
-#include "ipsec/secrets.h"
-#include "report/json_input.h"
-#include "report/redaction.h"
-#include "report/writers.h"
+#include "keys/key_file.h"
+#include "report/formats/json_input.h"
+#include "report/formats/writers.h"
+#include "report/privacy/redaction.h"
+#include "run/campaign.h"
 
 namespace imslint::fuzz {
 namespace {
@@ -51,8 +51,8 @@ std::string sample_path(std::string_view name) {
   return IMSLINT_SAMPLES "/" + std::string(name);
 }
 
-analysis::CheckOptions check_options(std::size_t variant) {
-  static const auto secrets = ipsec::load_secrets({sample_path("call.esp_sa")});
+run::CheckOptions check_options(std::size_t variant) {
+  static const auto secrets = keys::load_secrets({sample_path("call.esp_sa")});
   static const std::vector<rules::Settings> settings = {
       rules::load_settings({}), rules::load_settings({.procedure = "C.21"}),
       rules::load_settings({.edition = "rel12", .profile_file = sample_path("ir92-voice.profile.json")}),
@@ -60,8 +60,8 @@ analysis::CheckOptions check_options(std::size_t variant) {
   return {.settings = &settings[variant / 4 % settings.size()], .extract = {.secrets = secrets.get()}};
 }
 
-report::Report check_file(const std::string& path, const analysis::CheckOptions& options) {
-  report::Report report = analysis::check_campaign({{path}}, {.check = options, .jobs = 1});
+report::Report check_file(const std::string& path, const run::CheckOptions& options) {
+  report::Report report = run::check_campaign({{path}}, {.check = options, .jobs = 1});
   // A campaign turns any exception into an error of the capture. Only ours name the file.
   report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
     require(capture.error.empty() || capture.error.starts_with(path), std::string(capture.error).c_str());

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "analysis/capture_check.h"
-#include "report/report.h"
+#include "report/model/report.h"
+#include "run/capture_check.h"
 #include "support.h"
 
 namespace imslint::fuzz {
@@ -28,10 +28,10 @@ class MemoryFile {
 std::string sample_path(std::string_view name);
 
 // The sample keys with the shipped rules. `variant` chooses edition, mode, procedure and profile.
-analysis::CheckOptions check_options(std::size_t variant);
+run::CheckOptions check_options(std::size_t variant);
 
 // Checks one file as `imslint check` does, on this thread.
-report::Report check_file(const std::string& path, const analysis::CheckOptions& options);
+report::Report check_file(const std::string& path, const run::CheckOptions& options);
 
 // Writes the report in the format that `variant` chooses, for some redacted. JSON must read back.
 void write_report(report::Report& report, std::size_t variant);

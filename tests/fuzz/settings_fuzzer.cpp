@@ -5,13 +5,14 @@
 #include <cstdlib>
 
 #include "base/error.h"
+#include "base/json_object.h"
 #include "pipeline.h"
-#include "report/json_input.h"
-#include "report/waivers.h"
-#include "rules/json_object.h"
-#include "rules/profile.h"
-#include "rules/row_text.h"
-#include "rules/rule_set.h"
+#include "report/formats/json_input.h"
+#include "report/formats/waiver_file.h"
+#include "report/model/waivers.h"
+#include "rules/explain/row_text.h"
+#include "rules/language/profile.h"
+#include "rules/load/rule_set.h"
 
 namespace imslint::fuzz {
 namespace {
@@ -41,7 +42,7 @@ class RuleFolder {
 };
 
 report::Report check_sample(const rules::Settings& settings, std::size_t variant) {
-  analysis::CheckOptions options = check_options(0);
+  run::CheckOptions options = check_options(0);
   options.settings = &settings;
   return check_file(sample_path(variant % 2 == 0 ? "faults.pcap" : "sms.pcap"), options);
 }

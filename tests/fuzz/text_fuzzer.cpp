@@ -3,9 +3,9 @@
 #include <vector>
 
 #include "base/text_file.h"
+#include "logs/text_log.h"
 #include "sip/framer.h"
 #include "sip/message.h"
-#include "sip/text_log.h"
 #include "support.h"
 
 namespace imslint::fuzz {

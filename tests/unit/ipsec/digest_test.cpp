@@ -3,14 +3,14 @@
 #include <gtest/gtest.h>
 
 #include "ipsec/hex.h"
-#include "ipsec/secrets.h"
+#include "keys/key_file.h"
 
 namespace imslint::ipsec {
 namespace {
 
 DigestVerdict verdict_with(std::string_view key_text, const DigestFields& fields) {
   Secrets secrets;
-  parse_key_text(key_text, "keys", secrets);
+  keys::parse_key_text(key_text, "keys", secrets);
   return verify_digest(secrets, fields);
 }
 

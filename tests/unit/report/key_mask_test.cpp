@@ -1,4 +1,4 @@
-#include "report/key_mask.h"
+#include "report/privacy/key_mask.h"
 
 #include <gmock/gmock.h>
 

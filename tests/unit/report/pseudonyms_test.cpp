@@ -1,4 +1,4 @@
-#include "report/pseudonyms.h"
+#include "report/privacy/pseudonyms.h"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/output_file.h"
+#include "cli/command.h"
+#include "report/model/report.h"
+#include "report/model/tally.h"
+
+namespace imslint::cli {
+
+// The options that `check` and `merge` share.
+struct ReportOptions {
+  std::string format;
+  std::string output;
+  std::string csv;
+  std::string fail_on = "fail";
+  std::string waivers;
+  std::vector<std::string> required_tables;
+  bool redact = false;
+  bool brief = false;
+  bool show_inconclusive = false;
+
+  void define(Command& command);
+};
+
+// Takes a report to its reader: waivers, redaction, the format, the remarks on stderr and the exit code.
+class ReportOutput {
+ public:
+  // Reads the waivers and opens the output, so that a fault in either shows before a long run.
+  ReportOutput(const ReportOptions& options, const std::vector<std::string>& inputs);
+
+  const std::string& format() const { return format_; }
+  const std::vector<std::string>& required_tables() const { return required_tables_; }
+  int deliver(report::Report& report, unsigned threads);
+
+ private:
+  void write(const report::Report& report, const report::Tally& tally, unsigned threads);
+  int exit_code(const report::Tally& tally) const;
+
+  const ReportOptions& options_;
+  std::vector<report::Waiver> waivers_;
+  std::vector<std::string> required_tables_;
+  OutputFile out_;
+  std::string format_;
+};
+
+// Throws InputError if `output` is one of `inputs`.
+void refuse_to_replace(const std::string& output, const std::vector<std::string>& inputs);
+
+// For a value of --fail-on; "never" counts as "fail".
+report::Verdict threshold_of(std::string_view fail_on);
+
+}  // namespace imslint::cli

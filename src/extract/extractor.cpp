@@ -1,0 +1,110 @@
+#include "extract/extractor.h"
+
+#include <fmt/core.h>
+
+#include <memory>
+
+#include "base/error.h"
+#include "capture/capture_file.h"
+#include "capture/pcap_source.h"
+#include "extract/esp_session.h"
+#include "extract/log_messages.h"
+#include "extract/outbox.h"
+#include "extract/packet_reader.h"
+#include "extract/wireshark_fallback.h"
+#include "logs/log_reader.h"
+
+namespace imslint::extract {
+namespace {
+
+// Joins the files of one recording to the readers of packets, keys and text logs.
+class Extractor {
+ public:
+  Extractor(const ExtractOptions& options, MessageSink& sink)
+      : options_(options),
+        outbox_(sink, summary_, notices_),
+        esp_(options.secrets, options.esp_observer, notices_),
+        packets_(outbox_, esp_),
+        fallback_(make_wireshark_fallback(packets_, outbox_, esp_, options.wireshark_decoder)) {
+    outbox_.on_found = [this](Envelope& envelope, const sip::Message& message) {
+      esp_.learner().on_message(envelope, message);
+    };
+    packets_.use_fallback(fallback_.get(), options.wireshark_decoder);
+  }
+
+  CaptureSummary run(const std::vector<std::string>& files) {
+    for (const std::string& path : capture::in_recording_order(files)) {
+      if (summary_.file.empty()) summary_.file = path;
+      if (files.size() > 1)
+        notices_.add("rotated-file", summary_.frames + 1, fmt::format("{} starts here", path));
+      try {
+        read_file(path);
+      } catch (const InputError& error) {
+        if (summary_.error.empty()) summary_.error = error.what();
+      }
+    }
+    packets_.finish();
+    esp_.finish(summary_);
+    summary_.notices = notices_.list();
+    return std::move(summary_);
+  }
+
+ private:
+  void read_file(const std::string& path) {
+    capture::InputStream input(path, options_.on_progress);
+    if (capture::has_pcap_magic(input.head()) || !logs::starts_as_text(input.head()))
+      return read_frames(input);
+
+    const LogCounts log = read_text_log(input, summary_.frames, outbox_);
+    if (log.messages > 0) {
+      summary_.frames += log.lines;
+      return report_damage(input, input.damage());
+    }
+    if (!input.is_regular_file())
+      throw InputError(
+          fmt::format("{}: cannot read the capture: it is no capture file and no SIP log", input.name()));
+    // Some capture formats are text.
+    capture::InputStream again(path);
+    read_frames(again);
+  }
+
+  void read_frames(capture::InputStream& input) {
+    const auto source = capture::open_capture(input, [this](const std::string& path, std::string& why_not) {
+      return fallback_->open(path, why_not);
+    });
+    source->on_esp_secrets = [this](std::string_view text) { esp_.add_secrets_block(text); };
+    const std::uint64_t frames_before = summary_.frames;
+    for (capture::Frame frame; source->next(frame);) {
+      frame.number += frames_before;
+      summary_.frames = frame.number;
+      packets_.read(frame);
+      esp_.end_frame(frame);
+    }
+    report_damage(input, source->damage());
+  }
+
+  void report_damage(const capture::InputStream& input, const std::string& cause) {
+    if (cause.empty()) return;
+    const std::string text =
+        fmt::format("{} is cut short or damaged after frame {} ({})", input.name(), summary_.frames, cause);
+    notices_.add("cut-file", summary_.frames, text);
+    outbox_.incomplete(text + "; copy or record it again.");
+  }
+
+  const ExtractOptions& options_;
+  CaptureSummary summary_;
+  Notices notices_;
+  Outbox outbox_;
+  EspSession esp_;
+  PacketReader packets_;
+  std::unique_ptr<Fallback> fallback_;
+};
+
+}  // namespace
+
+CaptureSummary extract_messages(const std::vector<std::string>& files, const ExtractOptions& options,
+                                MessageSink& sink) {
+  return Extractor(options, sink).run(files);
+}
+
+}  // namespace imslint::extract

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <unordered_map>
+
+#include "extract/fallback.h"
+#include "net/tcp_segment.h"
+
+namespace imslint::extract {
+
+// Recognises the SIP and Cx traffic that the fast path does not read, so that no other reaches the fallback.
+class OtherCarriers {
+ public:
+  static constexpr std::size_t kMaxFlows = 100'000;
+
+  std::optional<Fallback::Carrier> of_tcp(const net::Packet& packet, const net::TcpSegment& segment);
+  std::optional<Fallback::Carrier> of_sctp(const net::Packet& packet);
+
+ private:
+  std::optional<Fallback::Carrier> known(const net::Packet& packet) const;
+  Fallback::Carrier remember(const net::Packet& packet, Fallback::Carrier carrier);
+
+  std::unordered_map<std::uint64_t, Fallback::Carrier> flows_;
+};
+
+bool is_websocket_frame_with_sip(Bytes data);
+
+// The name of the wrapping if a datagram holds SIP in one that is not read, or nothing.
+std::string_view unread_sip_wrapping(const net::Packet& packet, Bytes data);
+
+}  // namespace imslint::extract

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "extract/fallback.h"
+#include "extract/other_carriers.h"
+#include "extract/outbox.h"
+#include "extract/sip_connections.h"
+#include "net/decoder.h"
+#include "net/esp_sequences.h"
+
+namespace imslint::extract {
+
+// From the frames of one recording to its messages and losses.
+class PacketReader final : public FallbackHost, private net::PacketListener {
+ public:
+  PacketReader(Outbox& outbox, net::EspHandler& esp)
+      : outbox_(outbox), decoder_(*this, esp, clock_, outbox.notices()), connections_(outbox, clock_) {}
+
+  // `fallback` may be null. With `for_all_frames` the fast path sees only what the fallback hands back.
+  void use_fallback(Fallback* fallback, bool for_all_frames);
+  void read(const capture::Frame& frame);
+  // Stops waiting, and releases everything.
+  void finish();
+
+  void decode_ip(const capture::Frame& frame, Bytes packet) override { decoder_.decode_ip(frame, packet); }
+  net::PacketListener& listener() override { return *this; }
+
+ private:
+  Notices& notices() { return outbox_.notices(); }
+  bool on_udp(const net::Packet& packet, Bytes data) override;
+  void on_tcp(const net::Packet& packet) override;
+  void on_sctp(const net::Packet& packet) override;
+  void on_esp(const net::Packet& packet, const net::EspPayload* clear) override;
+  void on_unknown_content(const net::Packet& packet) override;
+  void on_undecoded(std::string_view reason) override { outbox_.count_undecoded(reason); }
+
+  void advance_clock(const capture::Frame& frame);
+  bool carries_sip(const net::Packet& packet) const;
+  bool may_start_sip(const net::Packet& packet, Bytes data) const;
+  void report_cut(const net::Packet& packet);
+  void offer(const net::Packet& packet, Fallback::Carrier carrier);
+  bool report_esp_skip(bool force);
+  std::uint64_t hold_rank() const;
+  void give_up_oldest();
+
+  Outbox& outbox_;
+  net::Clock clock_;
+  net::Decoder decoder_;
+  net::EspSequences esp_sequences_;
+  SipConnections connections_;
+  OtherCarriers carriers_;
+  Fallback* fallback_ = nullptr;
+  bool fallback_takes_all_ = false;
+  bool time_is_behind_ = false;
+  bool has_noted_modem_log_ = false;
+  bool has_noted_tls_ = false;
+};
+
+}  // namespace imslint::extract

@@ -1,0 +1,45 @@
+#include "report/formats/labels.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "report/privacy/printable.h"
+
+namespace imslint::report {
+
+std::string message_label(const MessageEntry& message) {
+  std::string_view rest = message.start_line;
+  const std::string_view first = take_word(rest);
+  if (!istarts_with(first, "SIP/")) return shorten(first, 32);
+  std::string label = shorten(one_line(trim(rest)), 32);
+  if (!message.method.empty()) label += fmt::format(" ({})", shorten(one_line(message.method), 16));
+  return label;
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string frame_list(const std::vector<std::uint64_t>& frames) {
+  std::string list;
+  for (const std::uint64_t frame : frames) {
+    list += !list.empty() ? ", " : frames.size() == 1 ? "frame " : "frames ";
+    list += std::to_string(frame);
+  }
+  return list;
+}
+
+std::string milliseconds(Micros delay) {
+  std::string text = std::to_string(delay);
+  if (text.size() < 4) text.insert(0, 4 - text.size(), '0');
+  return text.insert(text.size() - 3, 1, '.');
+}
+
+std::string waiver_label(const Waiver& waiver) {
+  std::string label = waiver.rule;
+  if (!waiver.ue.empty()) label += " for UE " + waiver.ue;
+  if (!waiver.model.empty()) label += " for model " + waiver.model;
+  return one_line(label);
+}
+
+}  // namespace imslint::report

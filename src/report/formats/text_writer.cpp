@@ -1,0 +1,206 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "report/formats/labels.h"
+#include "report/formats/text_page.h"
+#include "report/formats/text_summary.h"
+#include "report/formats/writers.h"
+#include "report/privacy/printable.h"
+
+namespace imslint::report {
+namespace {
+
+constexpr std::size_t kDetailColumn = 9;
+constexpr std::size_t kValueColumn = kDetailColumn + 12;
+constexpr std::size_t kLongestValue = 600;
+constexpr std::size_t kListedUes = 8;
+
+// The parts of the text report that go message by message.
+class Listing {
+ public:
+  Listing(const Report& report, TextStyle style, TextPage& page) : style_(style), page_(page) {
+    ues_.resize(report.count<CaptureEntry>());
+    report.each<UeEntry>([&](const UeEntry& ue) {
+      CaptureUes& ues = ues_[ue.capture];
+      ues.address_width = std::max(ues.address_width, ue.address.size());
+      if (++ues.count > kListedUes) return;
+      ues.lines.push_back(fmt::format("UE {}", std::string_view(ue.address)));
+      if (!ue.identities.empty()) ues.lines.back() += "  " + shorten(ue.identities.front(), 72);
+      if (!ue.model.empty()) ues.lines.back() += "  " + shorten(ue.model, 60);
+    });
+  }
+
+  void capture(std::uint64_t index, const CaptureEntry& capture) {
+    if (index > 0) page_.end_line();
+    page_.put({capture.file, Ink::bold}).put("  ");
+    if (!capture.error.empty()) page_.put({"not read  ", Ink::red});
+    page_.put({capture_figures(capture), Ink::dim}).end_line();
+    const CaptureUes& ues = ues_[index];
+    for (const std::string& line : ues.lines) page_.tab(2).put(line).end_line();
+    if (ues.count > kListedUes)
+      page_.tab(2).put("and " + counted(ues.count - kListedUes, "more UE")).end_line();
+    for (const auto& [reason, count] : capture.undecoded)
+      page_.tab(2)
+          .put({fmt::format("{} not decoded: {}", counted(count, "frame"), reason), Ink::dim})
+          .end_line();
+    for (const NoticeEntry& notice : capture.notices) {
+      const std::string place = notice.frame != 0 ? fmt::format("frame {}: ", notice.frame) : "";
+      page_.tab(2).put({"note ", Ink::blue});
+      page_.wrap(fmt::format("{}{} [{}]", place, std::string_view(notice.text), notice.kind)).end_line();
+    }
+    ue_width_ = ues.count > 1 ? ues.address_width : 2;
+    has_header_ = false;
+  }
+
+  void message(const MessageEntry& message, std::span<const FindingEntry> findings) {
+    FindingCounts counts;
+    for (const FindingEntry& finding : findings) counts.add(finding);
+    const Verdict shown = style_.all_findings ? Verdict::inconclusive : Verdict::warn;
+    if (style_.brief && !counts.any_at_or_above(shown)) return;
+    if (!std::exchange(has_header_, true)) header();
+    message_line(message, counts);
+    bool has_details = false;
+    for (const FindingEntry& finding : findings) {
+      if (finding.verdict < shown) continue;
+      has_details = true;
+      if (finding.waived) {
+        page_.tab(kDetailColumn).put({"waived ", Ink::dim});
+        page_.wrap({fmt::format("{}: {}", finding.rule, std::string_view(finding.waiver_reason)), Ink::dim})
+            .end_line();
+      } else {
+        details(finding);
+      }
+    }
+    for (const std::string_view rule : message.passed)
+      page_.tab(kDetailColumn).put({"pass ", Ink::green}).put({rule, Ink::dim}).end_line();
+    if (has_details) page_.end_line();
+  }
+
+  void procedure(const ProcedureEntry& procedure, std::string_view file) {
+    const std::string_view verdict = rules::verdict_name(procedure.verdict);
+    page_.end_line();
+    page_.put({fmt::format("Procedure {}  ", procedure.id), Ink::bold}).put({verdict, ink_of(verdict)});
+    page_.put({fmt::format("  {}UE {}, Call-ID {}", ues_.size() > 1 ? fmt::format("{}, ", file) : "",
+                           std::string_view(procedure.ue), shorten(procedure.call_id, 80)),
+               Ink::dim});
+    page_.end_line();
+    if (style_.brief && procedure.verdict == Verdict::pass) return;
+    std::vector<TextPage::Row> rows{{">step", "message", ">frame", "verdict"}};
+    for (const StepEntry& step : procedure.steps) {
+      rows.push_back({step.step,
+                      step.name,
+                      step.frame != 0 ? std::to_string(step.frame) : "-",
+                      {step.verdict, ink_of(step.verdict)}});
+    }
+    page_.table(rows);
+  }
+
+ private:
+  struct CaptureUes {
+    std::vector<std::string> lines;
+    std::size_t count = 0;
+    std::size_t address_width = 2;
+  };
+
+  static std::string capture_figures(const CaptureEntry& capture) {
+    std::string text =
+        fmt::format("{}, {}", counted(capture.frames, "frame"), counted(capture.sip.gm, "Gm message"));
+    if (capture.sip.folded > 0) text += fmt::format(", {} folded", counted(capture.sip.folded, "repeat"));
+    if (capture.sip.other_legs > 0) text += fmt::format(", {} on other legs", capture.sip.other_legs);
+    if (capture.esp.packets > 0)
+      text +=
+          fmt::format(", {} of {} read", capture.esp.decrypted, counted(capture.esp.packets, "ESP packet"));
+    return text;
+  }
+
+  std::size_t label_column() const { return kDetailColumn + 14 + ue_width_ + 4; }
+  std::size_t table_column() const { return label_column() + 32; }
+  std::size_t verdict_column() const { return table_column() + 11; }
+  std::size_t conditions_column() const { return verdict_column() + 14; }
+
+  void header() {
+    page_.end_line();
+    page_.tab(2).put({"frame  time (UTC)", Ink::dim}).tab(label_column()).put({"message", Ink::dim});
+    page_.tab(table_column()).put({"table", Ink::dim}).tab(verdict_column()).put({"verdict", Ink::dim});
+    page_.tab(conditions_column()).put({"conditions", Ink::dim}).end_line();
+  }
+
+  void message_line(const MessageEntry& message, const FindingCounts& counts) {
+    const bool from_ue = message.sender == "ue";
+    page_.put(fmt::format("{:>7}", message.frame)).tab(kDetailColumn);
+    page_.put({format_time(message.time.micros).substr(11, 12), Ink::dim}).tab(kDetailColumn + 14);
+    page_.put(ue_width_ > 2 ? message.ue : Text("UE")).tab(label_column() - 3).put(from_ue ? "->" : "<-");
+    page_.tab(label_column()).put({shorten(message_label(message), 31), from_ue ? Ink::bold : Ink::plain});
+    page_.tab(table_column()).put(message.table.empty() ? "-" : message.table);
+    const std::string_view verdict = counts.fail > 0     ? "FAIL"
+                                     : counts.warn > 0   ? "warn"
+                                     : counts.waived > 0 ? "waived"
+                                                         : rules::verdict_name(message.verdict);
+    page_.tab(verdict_column()).put({verdict, ink_of(verdict)}).tab(conditions_column() - 1);
+    for (const std::string_view condition : message.conditions) page_.tab(0).put({condition, Ink::dim});
+    page_.end_line();
+  }
+
+  void details(const FindingEntry& finding) {
+    const std::string_view verdict = rules::verdict_name(finding.verdict);
+    page_.tab(kDetailColumn).put({verdict, ink_of(verdict)}).tab(0).put({finding.rule, Ink::bold});
+    if (finding.rule.find(finding.header) == std::string_view::npos) page_.put(" in ").put(finding.header);
+    if (!finding.reference.empty()) page_.put({fmt::format("  {}", finding.reference), Ink::dim});
+    page_.end_line();
+    if (!finding.description.empty()) page_.tab(kDetailColumn + 2).wrap(finding.description).end_line();
+    if (!finding.line.empty()) quote(one_line(finding.line), one_line(finding.observed), ink_of(verdict));
+    page_.tab(kDetailColumn + 2).put({"expected", Ink::dim}).tab(kValueColumn);
+    page_.wrap({shorten(finding.expected, kLongestValue), Ink::green});
+    if (!finding.evidence.empty()) page_.put(fmt::format("  (from {})", frame_list(finding.evidence)));
+    page_.end_line();
+    page_.tab(kDetailColumn + 2).put({"observed", Ink::dim}).tab(kValueColumn);
+    page_.wrap(finding.observed.empty() ? "(nothing)" : shorten(finding.observed, kLongestValue)).end_line();
+  }
+
+  // The offending line, cut to the part that holds the observed value, which is underlined.
+  void quote(std::string line, const std::string& observed, Ink ink) {
+    constexpr std::size_t kRoom = TextPage::kWidth - kDetailColumn - 4;
+    const std::size_t name_end = std::min(line.find(':'), line.size());
+    std::size_t at =
+        observed.empty() || observed.size() > kRoom ? std::string::npos : line.find(observed, name_end);
+    // Where the value stands twice, we cannot tell which is meant.
+    if (at != std::string::npos && line.find(observed, at + 1) != std::string::npos) at = std::string::npos;
+    if (at != std::string::npos && at + observed.size() + 3 > kRoom) {
+      const std::size_t cut = line.find_last_of(" ;,", at);
+      if (cut != std::string::npos && cut > name_end + 6) {
+        line.replace(name_end + 1, cut - name_end - 1, " ...");
+        at -= cut - name_end - 5;
+      }
+    }
+    page_.tab(kDetailColumn + 2).put({"| ", Ink::dim}).put(shorten(line, kRoom)).end_line();
+    const std::size_t offset = at == std::string::npos ? kRoom : text_width(line.substr(0, at));
+    if (offset >= kRoom) return;
+    page_.tab(kDetailColumn + 2).put({"|", Ink::dim}).tab(kDetailColumn + 4 + offset);
+    page_.put({std::string(std::min(text_width(observed), kRoom - offset), '^'), ink}).end_line();
+  }
+
+  TextStyle style_;
+  TextPage& page_;
+  std::vector<CaptureUes> ues_;
+  std::size_t ue_width_ = 2;  // of "UE", or of the addresses where a capture has several
+  bool has_header_ = false;
+};
+
+}  // namespace
+
+void write_text(const Report& report, const Tally& tally, TextStyle style, OutputFile& out) {
+  TextPage page(out, style.colour);
+  Listing listing(report, style, page);
+  report.each_capture_and_message(
+      [&](std::uint64_t index, const CaptureEntry& capture) { listing.capture(index, capture); },
+      [&](const MessageEntry& message, std::span<const FindingEntry> findings) {
+        listing.message(message, findings);
+      });
+  report.each<ProcedureEntry>(
+      [&](const ProcedureEntry& procedure) { listing.procedure(procedure, tally.files[procedure.capture]); });
+  write_text_summary(report, tally, page);
+}
+
+}  // namespace imslint::report

@@ -1,0 +1,224 @@
+#include "rules/explain/catalogue.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "rules/explain/procedure_text.h"
+#include "rules/explain/row_text.h"
+#include "rules/load/rule_files.h"
+#include "rules/load/rule_set.h"
+#include "rules/load/settings.h"
+
+namespace imslint::rules {
+namespace {
+
+// "A.2.9" before "A.2.10", and ids that begin with a letter first.
+struct ByClause {
+  bool operator()(const std::string& a, const std::string& b) const {
+    if (is_digit(a[0]) != is_digit(b[0])) return is_digit(b[0]);
+    return strverscmp(a.c_str(), b.c_str()) < 0;
+  }
+};
+
+Settings load_catalogue(const std::string& edition, const CatalogueRequest& request) {
+  return load_settings({.edition = edition, .rule_folders = request.folders, .all_procedures = true});
+}
+
+// The newest first.
+std::vector<Settings> editions_asked_for(const CatalogueRequest& request) {
+  const std::vector<std::string> names = request.edition.empty() ? editions() : std::vector{request.edition};
+  std::vector<Settings> all;
+  for (auto name = names.rbegin(); name != names.rend(); ++name)
+    all.push_back(load_catalogue(*name, request));
+  return all;
+}
+
+std::string coverage_of(const Table& table) {
+  if (table.covers_all) return "every message, beside its own table";
+  if (!table.covers_messages) return "no message by itself";
+  std::string methods;
+  for (const std::string& method : table.methods) methods += (methods.empty() ? "" : " or ") + method;
+  std::string text = table.status == 0
+                         ? (methods.empty() ? "any request" : methods)
+                         : fmt::format("{} for {}", table.status, methods.empty() ? "any request" : methods);
+  if (table.sender != Sender::unknown)
+    text += table.sender == Sender::ue ? " from the UE" : " from the network";
+  return table.when_text.empty() ? text : text + ", when " + table.when_text;
+}
+
+std::string table_text(const Table& table) {
+  std::string text =
+      fmt::format("{}  {}\n{} {} ({})\nCovers {}\n", table.id, table.title, table.specification,
+                  table.edition.empty() ? "in all editions" : table.edition, table.file, coverage_of(table));
+  if (!table.conditions.empty()) text += "\nConditions\n";
+  for (const Definition& condition : table.conditions)
+    text += fmt::format("  {:<5} {}\n", condition.name, condition.text);
+  std::string_view header;
+  for (const Rule& rule : table.rules) {
+    const Row& row = *rule.row;
+    if (row.header != header) text += fmt::format("\n{}\n", header = row.header);
+    text += fmt::format("  {:<34} {}{}{}\n", row.id.substr(row.id.find('/') + 1),
+                        row.check == Check::none ? "Not judged. " : "", row.text,
+                        row.erratum.empty() ? "" : " [erratum]");
+    if (const std::string scope = scope_of(rule); !scope.empty())
+      text += fmt::format("  {:<34}   when: {}\n", "", scope);
+  }
+  return text + fmt::format("\nFor one row in full: imslint explain {}/HEADER/PARAMETER\n", table.id);
+}
+
+void explain_names(const Condition& condition, const Table& table, const Vocabulary& vocabulary,
+                   std::string& text) {
+  for (const Condition& operand : condition.operands) explain_names(operand, table, vocabulary, text);
+  const Definition* named =
+      condition.type == Condition::Type::table_condition ? &table.conditions[condition.index]
+      : condition.type == Condition::Type::fact          ? &vocabulary.facts[condition.index]
+      : condition.type == Condition::Type::capability    ? &vocabulary.capabilities[condition.index]
+                                                         : nullptr;
+  if (!named && condition.type != Condition::Type::state) return;
+  const std::string line =
+      fmt::format("{:<13}{}: {}\n", "", named ? named->name : ims::fact_terms()[condition.index].name,
+                  named ? named->text : vocabulary.meaning_of(condition));
+  if (text.find(line) == std::string::npos) text += line;
+}
+
+std::string rule_text(const Rule& rule, const Table& table, const Settings& settings) {
+  const Row& row = *rule.row;
+  std::string text = fmt::format("{}\n\n{}\n\n", rule.id, row.text);
+  const auto add = [&](std::string_view label, std::string_view value) {
+    text += fmt::format("{:<11}{}\n", label, value);
+  };
+  add("Table", fmt::format("{} {} ({} {})", table.id, table.title, table.specification, settings.edition));
+  add("Condition", scope_of(rule).empty() ? "always" : scope_of(rule));
+  explain_names(rule.when, table, settings.rules->vocabulary(), text);
+  add("Check", demand_of(row));
+  for (const Condition& excuse : row.excuses)
+    add("Excused", fmt::format("inconclusive if {}", settings.rules->vocabulary().meaning_of(excuse)));
+  add("Reference", row.reference);
+  if (!row.erratum.empty()) add("Erratum", row.erratum);
+  return text;
+}
+
+InputError unknown(std::string_view what, std::string_view id, const std::vector<std::string_view>& known) {
+  return InputError(fmt::format("unknown {} \"{}\"{}", what, id, suggest_nearest(id, known)));
+}
+
+}  // namespace
+
+std::string list_tables(const CatalogueRequest& request) {
+  struct Listed {
+    std::string title, editions;
+    std::size_t rules = 0;
+  };
+  std::map<std::string, Listed, ByClause> tables;
+  const std::vector<Settings> all = editions_asked_for(request);
+  for (const Settings& settings : all) {
+    for (const Table& table : settings.rules->tables()) {
+      if (belongs_to_procedure(table, *settings.rules)) continue;
+      const auto judged = std::count_if(table.rules.begin(), table.rules.end(),
+                                        [](const Rule& rule) { return rule.row->check != Check::none; });
+      Listed& listed =
+          tables.emplace(table.id, Listed{table.title, "", static_cast<std::size_t>(judged)}).first->second;
+      const std::string edition = table.edition.empty() ? "all" : table.edition;
+      if (listed.editions.find(edition) == std::string::npos) listed.editions.insert(0, edition + " ");
+    }
+  }
+  std::string text = fmt::format("{:<12}{:<18}{:>5}  {}\n", "table", "editions", "rules", "title");
+  for (const auto& [id, listed] : tables)
+    text += fmt::format("{:<11} {:<18}{:>5}  {}\n", id, listed.editions, listed.rules, listed.title);
+  return text + "\nAn edition that is not named for a table uses the one before it.\n\n" +
+         list_procedures(*all.front().rules);
+}
+
+std::string show_table(const CatalogueRequest& request, std::string_view id) {
+  const std::vector<Settings> all = editions_asked_for(request);
+  for (const Settings& settings : all) {
+    for (const Procedure& procedure : settings.rules->procedures()) {
+      if (iequals(procedure.table->id, id)) return procedure_text(procedure);
+    }
+    for (const Table& table : settings.rules->tables()) {
+      if (iequals(table.id, id)) return table_text(table);
+    }
+  }
+  throw unknown("table", id, all.front().table_ids);
+}
+
+std::string explain_rule(const CatalogueRequest& request, std::string_view id) {
+  const std::vector<Settings> all = editions_asked_for(request);
+  for (const Settings& settings : all) {
+    for (const Table& table : settings.rules->tables()) {
+      for (const Rule& rule : table.rules) {
+        if (iequals(rule.id, id) && rule.id.starts_with(table.id + "/"))
+          return rule_text(rule, table, settings);
+      }
+    }
+  }
+  throw unknown("rule", id, all.front().rule_ids);
+}
+
+std::string list_names(const CatalogueRequest& request) {
+  const Settings settings = load_catalogue(request.edition, request);
+  const Vocabulary& vocabulary = settings.rules->vocabulary();
+  std::string text = "Sources\n";
+  const auto add = [&](std::string_view name, std::string_view meaning) {
+    text += fmt::format("  {:<34} {}\n", name, meaning);
+  };
+  for (const ims::Term& source : ims::source_terms()) add(fmt::format("{}:", source.name), source.meaning);
+  text += "\nFacts\n";
+  for (const ims::Term& fact : circumstance_terms()) add(fact.name, fact.meaning);
+  for (const ims::Term& fact : ims::fact_terms()) add(fact.name, fact.meaning);
+  for (const Definition& fact : vocabulary.facts) add(fact.name, fact.text);
+  text += "\nCapabilities\n";
+  for (const Definition& capability : vocabulary.capabilities) add("ics." + capability.name, capability.text);
+  text += "\nParameters\n";
+  for (std::size_t i = 0; i < vocabulary.parameters.size(); ++i)
+    add(vocabulary.parameters[i], vocabulary.parameter_texts[i]);
+  return text;
+}
+
+std::string rules_as_json(const CatalogueRequest& request, std::string_view table_id) {
+  const Settings settings = load_catalogue(request.edition, request);
+  std::map<std::string, nlohmann::json, ByClause> tables;
+  for (const Table& table : settings.rules->tables()) {
+    if (!table_id.empty() && !iequals(table.id, table_id) &&
+        !istarts_with(table.id, std::string(table_id) + "/"))
+      continue;
+    nlohmann::json& json =
+        tables[table.id] = {{"id", table.id}, {"title", table.title}, {"edition", table.edition}};
+    json["rules"] = nlohmann::json::array();
+    for (const Rule& rule : table.rules) {
+      const Row& row = *rule.row;
+      json["rules"].push_back({{"id", rule.id},
+                               {"header", row.header},
+                               {"judged", row.check != Check::none},
+                               {"lab", rule.lab_only},
+                               {"when", rule.when_text},
+                               {"check", demand_of(row)},
+                               {"text", row.text},
+                               {"reference", row.reference},
+                               {"erratum", row.erratum}});
+    }
+  }
+  if (tables.empty()) throw unknown("table", table_id, settings.table_ids);
+  nlohmann::json json = {{"schema", 1}, {"edition", settings.edition}};
+  for (auto& [id, table] : tables) json["tables"].push_back(std::move(table));
+  for (const Procedure& procedure : settings.rules->procedures()) {
+    if (!tables.contains(procedure.table->id)) continue;
+    nlohmann::json steps = nlohmann::json::array();
+    for (const ProcedureStep& step : procedure.steps) {
+      steps.push_back({{"step", step.id},
+                       {"name", step.name},
+                       {"sender", step.sender == Sender::ue ? "ue" : "network"},
+                       {"table", step.table->id}});
+    }
+    json["procedures"].push_back({{"id", procedure.table->id}, {"steps", std::move(steps)}});
+  }
+  return json.dump(1) + "\n";
+}
+
+}  // namespace imslint::rules

@@ -1,0 +1,38 @@
+#include "rules/judge/defects.h"
+
+#include <algorithm>
+
+namespace imslint::rules {
+
+bool is_own_defect(const sip::Defect& defect, const ims::Context& context) {
+  if (defect.kind == sip::Defect::Kind::line_ending || defect.kind == sip::Defect::Kind::length) {
+    return !context.current->envelope.rewritten;
+  }
+  if (defect.culprit.empty()) return true;
+  const auto had_it = [&](const ims::ObservedPtr& earlier) {
+    if (!earlier || earlier == context.current) return false;
+    const auto defects = earlier->message->defects();
+    return std::any_of(defects.begin(), defects.end(), [&](const sip::Defect& other) {
+      // A recipient may add to a value that it copies: a tag, or "received".
+      return !other.culprit.empty() && other.cause == defect.cause &&
+             defect.culprit.starts_with(other.culprit);
+    });
+  };
+  using enum ims::Source;
+  for (const ims::Source source :
+       {request, response, origin, local, remote, remote_tag, route, target, agreement, registration}) {
+    if (had_it(context[source].message)) return false;
+  }
+  return true;
+}
+
+bool may_be_copied(const sip::Defect& defect, const ims::Context& context) {
+  if (defect.cause != sip::Defect::kInvalidUri) return false;
+  const bool names_party = defect.header == "From" || defect.header == "To";
+  if (!context.message().is_request())
+    return !context[ims::Source::request].message && (names_party || defect.header == "Record-Route");
+  return context.is(ims::Fact::in_dialog) && !context[ims::Source::origin].message &&
+         (names_party || defect.header == "Route");
+}
+
+}  // namespace imslint::rules

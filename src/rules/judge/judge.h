@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/notice.h"
+#include "rules/judge/checks.h"
+#include "rules/judge/results.h"
+#include "rules/judge/shortlists.h"
+#include "rules/load/settings.h"
+
+namespace imslint::rules {
+
+// What one UE has advertised so far, a bit per capability.
+struct Advertised {
+  std::uint64_t now = 0;
+  std::uint64_t ever = 0;
+};
+
+// Judges the messages of one capture, one after another.
+class Judge {
+ public:
+  // `secrets` may be null.
+  Judge(const Settings& settings, const ipsec::Secrets* secrets, Notices& notices);
+
+  // Turns to a message, and learns what it advertises.
+  void start(const ims::Context& context, Advertised& advertised);
+  bool holds(const Condition& condition) { return evaluation_.holds(condition); }
+  // The table that covers it, or null.
+  const Table* choose_table();
+  // Judges it against `table` and the tables that cover all messages, and marks its faults. The result is
+  // valid until the next call.
+  Judgement& judge(const Table* table);
+
+  std::vector<CapabilityRecord> capabilities(const Advertised& advertised) const;
+  // Whether any message took too much work to be judged to its end.
+  bool left_rows_unjudged() const { return left_rows_unjudged_; }
+
+ private:
+  struct Reported {
+    std::uint32_t header;
+    std::uint32_t item;  // 0: every row of the header
+  };
+
+  void choose_conditions(const Table& table, bool list);
+  void judge_table(const Table& table, bool is_own);
+  void judge_rule(const Rule& rule);
+  Outcome judge_row(const Rule& rule);
+  void give_up(const Rule& rule);
+  void judge_defects(bool of_grammar);
+  void add_finding(const Rule& rule, std::string_view header, Verdict verdict, std::string_view line);
+  void record_fault(const Row& row);
+  void record_sms();
+  bool is_reported(std::uint32_t header, std::uint32_t item) const;
+  bool has_finding_on(std::string_view header) const;
+  Verdict sender_verdict() const;
+
+  const Settings& settings_;
+  const ipsec::Secrets* secrets_;
+  Notices& notices_;
+  const Rule* syntax_rule_ = nullptr;
+  Shortlists shortlists_;
+  Evaluation evaluation_;
+  Judgement judgement_;
+  Explanation explanation_;
+  std::vector<Reported> reported_;
+  bool has_given_up_ = false;  // on this message
+  bool left_rows_unjudged_ = false;
+  bool noted_missing_decoder_ = false;
+};
+
+}  // namespace imslint::rules

@@ -1,0 +1,105 @@
+#include "rules/language/forms.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "sip/char_class.h"
+#include "sip/params.h"
+#include "sip/uri.h"
+
+namespace imslint::rules {
+namespace {
+
+bool all_hex(std::string_view text) {
+  return std::all_of(text.begin(), text.end(), [](char c) { return hex_value(c) >= 0; });
+}
+
+bool is_sip_uri(const Value& value) {
+  return sip::split_uri(value.text).value_or(sip::Uri{}).is_sip();
+}
+
+bool is_tel_uri(const Value& value) {
+  return sip::split_uri(value.text).value_or(sip::Uri{}).is_tel();
+}
+
+bool is_domain_uri(const Value& value) {
+  const auto uri = sip::split_uri(value.text);
+  return uri && uri->is_sip() && uri->user.empty() && !uri->host.empty();
+}
+
+// RFC 7254 3, without parameters.
+bool is_imei_urn(const Value& value) {
+  constexpr std::string_view shape = "<urn:gsma:imei:00000000-000000-0>";
+  const auto fits = [](char c, char form) { return form == '0' ? is_digit(c) : to_lower(c) == form; };
+  return std::equal(value.text.begin(), value.text.end(), shape.begin(), shape.end(), fits);
+}
+
+// TS 24.229 7.2A.4: on a cellular access the cell is named as well.
+bool is_access_info(const Value& value) {
+  std::string_view params = value.text;
+  const std::string_view access = trim(take_until(params, ';'));
+  if (!istarts_with(access, "3GPP-")) {
+    constexpr std::string_view kOthers[] = {"3GPP2-*", "IEEE-802.*", "*DSL*", "DOCSIS", "*PON*", "DVB-RCS2"};
+    return std::any_of(std::begin(kOthers), std::end(kOthers),
+                       [&](auto other) { return matches_pattern(access, other, true); });
+  }
+  if (!icontains(access, "UTRAN") && !icontains(access, "GERAN") && !istarts_with(access, "3GPP-NR"))
+    return true;
+  while (const auto param = sip::take_param(params)) {
+    const bool names_cell = icontains(param->name, "cell-id") || iequals(param->name, "cgi-3gpp") ||
+                            iequals(param->name, "utran-sai-3gpp");
+    if (names_cell && !sip::unquote(param->value).empty()) return true;
+  }
+  return false;
+}
+
+bool is_mac_address(const Value& value) {
+  std::string digits(value.text);
+  std::erase_if(digits, [](char c) { return c == ':' || c == '-'; });
+  return digits.size() == 12 && all_hex(digits);
+}
+
+bool is_nai(const Value& value) {
+  std::string_view realm = value.text;
+  return !take_until(realm, '@').empty() && sip::is_valid_host(realm);
+}
+
+bool is_uri_or_address(const Value& value) {
+  return sip::is_valid_uri(value.text) ||
+         (is_nai(value) && sip::is_valid_uri("sip:" + std::string(value.text)));
+}
+
+constexpr Form kForms[] = {
+    {"uri", "a URI", [](const Value& value) { return sip::is_valid_uri(value.text); }},
+    {"sip-uri", "a SIP URI", is_sip_uri},
+    {"tel-uri", "a tel URI", is_tel_uri},
+    {"sip-or-tel-uri", "a SIP or tel URI",
+     [](const Value& value) { return is_sip_uri(value) || is_tel_uri(value); }},
+    {"domain-uri", "a SIP URI with a domain and no user", is_domain_uri},
+    {"host-name", "a host name",
+     [](const Value& value) { return sip::is_valid_host(value.text) && sip::is_host_name(value.text); }},
+    {"ip-address", "an IP address",
+     [](const Value& value) { return sip::is_valid_host(value.text) && !sip::is_host_name(value.text); }},
+    {"nai", "user@realm", is_nai},
+    {"uri-or-address", "a URI or user@domain", is_uri_or_address},
+    {"imei-urn", "<urn:gsma:imei:NNNNNNNN-NNNNNN-N>", is_imei_urn},
+    {"access-info", "an access type, with the cell on a cellular access", is_access_info},
+    {"mac-address", "a MAC address", is_mac_address},
+    {"aka-nonce", "base64 of at least 32 bytes",
+     [](const Value& value) { return base64_decode(value.text).value_or("").size() >= 32; }},
+    {"md5", "32 hex digits",
+     [](const Value& value) { return value.text.size() == 32 && all_hex(value.text); }},
+    {"nonce-count", "8 hex digits",
+     [](const Value& value) { return value.text.size() == 8 && all_hex(value.text); }},
+    {"number", "a decimal number", [](const Value& value) { return parse_number(value.text).has_value(); }},
+    {"token", "a token", [](const Value& value) { return sip::is_token(value.text); }},
+    {"text", "a value that is not empty", [](const Value& value) { return !value.text.empty(); }},
+};
+
+}  // namespace
+
+std::span<const Form> forms() {
+  return kForms;
+}
+
+}  // namespace imslint::rules

@@ -1,0 +1,142 @@
+#include "rules/load/rule_set.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/located.h"
+#include "base/text.h"
+#include "rules/load/procedure_loader.h"
+#include "rules/load/rule_files.h"
+#include "rules/load/table_loader.h"
+#include "rules/load/vocabulary_loader.h"
+
+namespace imslint::rules {
+namespace {
+
+constexpr std::size_t kStatusCodes = 700;
+// A user's new table is tried before the shipped ones.
+constexpr int kUserPriority = 1000;
+
+// Compiles the tables of some files, each after the one that it extends.
+class TableCompiler {
+ public:
+  TableCompiler(const std::vector<RuleFile>& files, const std::vector<JsonObject>& contents,
+                const Vocabulary& vocabulary)
+      : files_(files),
+        contents_(contents),
+        loader_(vocabulary),
+        ids_(files.size()),
+        tables_(files.size()),
+        started_(files.size()) {
+    for (std::size_t i = 0; i < files.size(); ++i) {
+      located([&] { return contents[i].at(); },
+              [&] {
+                loader_.add_groups(contents[i]);
+                ids_[i] = contents[i].text("table");
+              });
+    }
+  }
+
+  // A later file replaces an earlier one with the same table id.
+  std::deque<Table> compile_all() {
+    std::vector<std::size_t> in_force;
+    for (std::size_t i = 0; i < files_.size(); ++i) {
+      if (ids_[i].empty()) continue;
+      compile(i);
+      if (last_file_with(ids_[i], files_.size()) == i) in_force.push_back(i);
+    }
+    std::deque<Table> tables;
+    for (const std::size_t i : in_force) tables.push_back(std::move(tables_[i]));
+    return tables;
+  }
+
+ private:
+  std::optional<std::size_t> last_file_with(const std::string& id, std::size_t before) const {
+    while (before-- > 0) {
+      if (ids_[before] == id) return before;
+    }
+    return std::nullopt;
+  }
+
+  const Table* base_of(std::size_t i) {
+    const std::string name = contents_[i].text("extends");
+    if (name.empty()) return nullptr;
+    // A table may extend the one that it replaces.
+    const auto base = last_file_with(name, name == ids_[i] ? i : files_.size());
+    if (!base)
+      throw InputError(
+          fmt::format("unknown table \"{}\"{}", name, suggest_nearest(name, {ids_.begin(), ids_.end()})));
+    if (started_[*base] && tables_[*base].id.empty())
+      throw InputError("tables extend each other in a circle");
+    compile(*base);
+    return &tables_[*base];
+  }
+
+  void compile(std::size_t i) {
+    if (started_[i]) return;
+    started_[i] = true;
+    const Table* base = located([&] { return contents_[i].at("extends"); }, [&] { return base_of(i); });
+    Table table =
+        located([&] { return contents_[i].at(); }, [&] { return loader_.load(contents_[i], base); });
+    table.edition = files_[i].edition;
+    table.file = files_[i].path;
+    if (!files_[i].is_shipped && !last_file_with(ids_[i], i)) table.priority += kUserPriority;
+    tables_[i] = std::move(table);
+  }
+
+  const std::vector<RuleFile>& files_;
+  const std::vector<JsonObject>& contents_;
+  TableLoader loader_;
+  std::vector<std::string> ids_;
+  std::vector<Table> tables_;
+  std::vector<bool> started_;
+};
+
+JsonObject parse_rule_file(RuleFile& file) {
+  JsonObject json = JsonObject::parse(file.path, std::move(file.text));
+  located([&] { return json.at(); },
+          [&] {
+            json.check_schema();
+            json.allow_only({"schema", "table", "title", "spec", "covers", "extends", "drop", "conditions",
+                             "rows", "groups", "facts", "capabilities", "parameters", "calls", "steps"});
+            if (json.has("rows")) json.required_text("table");
+          });
+  return json;
+}
+
+}  // namespace
+
+RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& folders, bool with_procedures)
+    : by_status_(kStatusCodes) {
+  // A user's files may build on the shipped procedures.
+  std::vector<RuleFile> files = rule_files(edition, folders, with_procedures || !folders.empty());
+  std::vector<JsonObject> contents;
+  contents.reserve(files.size());
+  for (RuleFile& file : files) contents.push_back(parse_rule_file(file));
+  vocabulary_ = load_vocabulary(contents);
+  tables_ = TableCompiler(files, contents, vocabulary_).compile_all();
+  for (const JsonObject& json : contents) {
+    if (!json.has("steps")) continue;
+    std::erase_if(procedures_, [&](const Procedure& older) { return older.table->id == json.text("table"); });
+    procedures_.push_back(load_procedure(json, tables_, vocabulary_));
+  }
+
+  for (const Table& table : tables_) {
+    if (table.covers_all) general_.push_back(&table);
+    if (table.covers_messages) by_status_[static_cast<std::size_t>(table.status)].push_back(&table);
+  }
+  const auto rank = [](const Table* table) {
+    return std::tuple(table->priority, !table->when.is_always(), !table->methods.empty());
+  };
+  for (auto& tables : by_status_) {
+    std::stable_sort(tables.begin(), tables.end(),
+                     [&](const Table* a, const Table* b) { return rank(a) > rank(b); });
+  }
+}
+
+const std::vector<const Table*>& RuleSet::candidates(int status) const {
+  return by_status_[static_cast<std::size_t>(status)];
+}
+
+}  // namespace imslint::rules

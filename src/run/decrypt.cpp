@@ -1,0 +1,119 @@
+#include "run/decrypt.h"
+
+#include <netinet/in.h>
+
+#include "base/error.h"
+#include "capture/pcapng_writer.h"
+#include "extract/esp_session.h"
+
+namespace imslint::run {
+namespace {
+
+constexpr int kLinkEthernet = 1;
+constexpr int kLinkRaw = 101;
+constexpr int kLinkCooked = 113;
+constexpr int kLinkCooked2 = 276;
+constexpr int kLinkNull = 0;
+constexpr int kLinkLoop = 108;
+constexpr int kLinkIpv4 = 228;
+constexpr int kLinkIpv6 = 229;
+
+void put_be16(std::string& bytes, std::size_t at, std::size_t value) {
+  bytes[at] = static_cast<char>(value >> 8);
+  bytes[at + 1] = static_cast<char>(value);
+}
+
+std::string clear_ip_header(const net::EspPacket& packet, const net::EspPayload& payload) {
+  constexpr char kHopLimit = 64;
+  const auto protocol = static_cast<char>(payload.next_header);
+  const bool is_v6 = packet.source.is_v6();
+  std::string header = is_v6 ? std::string{0x60, 0, 0, 0, 0, 0, protocol, kHopLimit}
+                             : std::string{0x45, 0, 0, 0, 0, 0, 0, 0, kHopLimit, protocol, 0, 0};
+  header.append(as_text(packet.source.bytes())).append(as_text(packet.destination.bytes()));
+  if (is_v6) {
+    put_be16(header, 4, payload.bytes.size());
+    return header;
+  }
+  put_be16(header, 2, header.size() + payload.bytes.size());
+  // The sequence number keeps packets apart where tools look at the identification.
+  put_be16(header, 4, be16(packet.bytes, 6));
+  std::size_t sum = 0;
+  for (std::size_t at = 0; at < header.size(); at += 2) sum += be16(as_bytes(header), at);
+  while (sum > 0xFFFF) sum = (sum & 0xFFFF) + (sum >> 16);
+  put_be16(header, 10, ~sum);
+  return header;
+}
+
+// The frame's own link header, made to announce an IP packet. Nothing for a link type that we cannot write.
+std::optional<std::string> clear_link_header(const capture::Frame& frame, bool is_v6) {
+  const auto with_ether_type = [&](std::size_t size, std::size_t type_at) -> std::optional<std::string> {
+    if (frame.bytes.size() < size) return std::nullopt;
+    std::string header(as_text(frame.bytes.first(size)));
+    put_be16(header, type_at, is_v6 ? 0x86DD : 0x0800);
+    return header;
+  };
+  const char family = is_v6 ? 24 : 2;  // as on NetBSD and OpenBSD; readers take it in either byte order
+  switch (frame.link_type) {
+    case kLinkEthernet:
+      return with_ether_type(14, 12);
+    case kLinkCooked:
+      return with_ether_type(16, 14);
+    case kLinkCooked2:
+      return with_ether_type(20, 0);
+    case kLinkNull:
+      return std::string{family, 0, 0, 0};
+    case kLinkLoop:
+      return std::string{0, 0, 0, family};
+    default:
+      if (frame.link_type == (is_v6 ? kLinkIpv6 : kLinkIpv4)) return std::string();
+      return std::nullopt;
+  }
+}
+
+class ClearCopy final : public extract::EspObserver {
+ public:
+  explicit ClearCopy(OutputFile& out) : writer_(out) {}
+
+  void on_opened(const net::EspPacket& packet, const net::EspPayload& payload) override {
+    const bool is_tunnel = payload.next_header == IPPROTO_IPIP || payload.next_header == IPPROTO_IPV6;
+    is_v6_ = is_tunnel ? payload.next_header == IPPROTO_IPV6 : packet.source.is_v6();
+    packet_ = is_tunnel ? std::string() : clear_ip_header(packet, payload);
+    packet_.append(as_text(payload.bytes));
+  }
+
+  void on_frame(const capture::Frame& frame) override {
+    if (frame.link_type == capture::kNoLinkType) {
+      throw InputError("frame " + std::to_string(frame.number) + " is of a kind that pcapng cannot hold");
+    }
+    ++frames_;
+    if (packet_.empty()) return writer_.write(frame);
+    const auto link_header = clear_link_header(frame, is_v6_);
+    if (link_header) packet_.insert(0, *link_header);
+    writer_.write({frame.number, frame.time, link_header ? frame.link_type : kLinkRaw, as_bytes(packet_)});
+    packet_.clear();
+  }
+
+  std::uint64_t frames() const { return frames_; }
+  void finish() { writer_.finish(); }
+
+ private:
+  capture::PcapngWriter writer_;
+  std::string packet_;  // the clear IP packet of the current frame
+  bool is_v6_ = false;
+  std::uint64_t frames_ = 0;
+};
+
+}  // namespace
+
+CaptureSummary decrypt_capture(const std::vector<std::string>& files, const ipsec::Secrets& secrets,
+                               OutputFile& out) {
+  ClearCopy copy(out);
+  CaptureSummary summary = extract::observe_esp(files, secrets, copy);
+  if (summary.error.empty() && copy.frames() == 0 && summary.sip.messages > 0) {
+    summary.error = summary.file + ": this is a text log, which has no packets to decrypt";
+  }
+  if (summary.error.empty()) copy.finish();
+  return summary;
+}
+
+}  // namespace imslint::run

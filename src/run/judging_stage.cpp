@@ -1,0 +1,91 @@
+#include "run/judging_stage.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace imslint::run {
+
+JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
+    : sink_(sink),
+      filter_(options.ues, *this, notices_),
+      tracker_(
+          options.settings->profile->security, notices_,
+          [this](const ims::DialogRecord& dialog) { sink_.on_dialog(dialog); },
+          [this](const ims::Ue&, const ims::Call& call) {
+            if (procedure_) procedure_->on_call_end(call);
+          }),
+      sessions_({[this](const ims::RegistrationRecord& registration) { sink_.on_registration(registration); },
+                 [this](const ims::CallRecord& call) { sink_.on_call(call); }},
+                notices_),
+      judge_(*options.settings, options.extract.secrets, notices_) {
+  if (!options.settings->steps) return;
+  procedure_.emplace(*options.settings, judge_,
+                     [this](const rules::ProcedureRecord& record) { sink_.on_procedure(record); });
+  filter_.pass_repeats();
+}
+
+void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
+  filter_.add(envelope, std::move(message));
+}
+
+void JudgingStage::on_loss(const Loss& loss) {
+  filter_.add(loss);
+}
+
+void JudgingStage::on_gm_message(ims::ObservedPtr message, const sip::Message* answer) {
+  ims::Context context{std::move(message)};
+  const ims::Tracker::Placed placed = tracker_.observe(context, answer);
+  advertised_.resize(tracker_.ues().size());
+  judge_.start(context, advertised_[placed.ue.index()]);
+  const rules::Judgement& judgement =
+      procedure_ ? procedure_->judge(context, placed.ue, placed.call) : judge_.judge(judge_.choose_table());
+
+  const ims::Observed& observed = *context.current;
+  const sip::Message& sip = *observed.message;
+  judged_ue_message_ |= observed.from_ue() && judgement.verdict != rules::Verdict::unmapped;
+  const std::string_view cell =
+      sessions_.observe(observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip);
+  sink_.on_message({observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip.start_line(),
+                    sip.call_id(), sip.text(), &judgement,
+                    sip.is_request() ? sip.method() : sip.cseq_method(), cell});
+}
+
+void JudgingStage::on_gm_loss(const Loss& loss) {
+  tracker_.on_loss(loss);
+}
+
+void JudgingStage::on_repeat(const Envelope& envelope, const sip::Message& message) {
+  if (procedure_) procedure_->on_repeat(envelope, message);
+}
+
+void JudgingStage::finish(CaptureSummary& summary) {
+  filter_.finish();
+  tracker_.finish();
+  sessions_.finish();
+  for (const ims::Ue& ue : tracker_.ues()) {
+    sink_.on_ue({ue.name(), ue.identities(), ue.model(), judge_.capabilities(advertised_[ue.index()])});
+  }
+  summary.sip.folded = filter_.counts().folded;
+  summary.sip.gm = filter_.counts().gm;
+  summary.sip.other_legs = filter_.counts().other_legs;
+  for (Notice& notice : notices_.list()) summary.notices.push_back(std::move(notice));
+  if (filter_.left_messages_unread() || judge_.left_rows_unjudged())
+    summary.incomplete.emplace_back("some SIP messages were not judged; the notices say which");
+  if (!judged_ue_message_ && summary.error.empty()) explain_nothing_judged(summary);
+  if (procedure_ && !procedure_->shortfall().empty() && summary.error.empty())
+    summary.incomplete.push_back(procedure_->shortfall());
+}
+
+void JudgingStage::explain_nothing_judged(CaptureSummary& summary) const {
+  const std::string cause =
+      summary.sip.messages == 0 ? "the capture holds no readable SIP"
+      : summary.sip.gm == 0
+          ? fmt::format(
+                "none of its {} SIP messages runs between a UE and its P-CSCF; name the UE with --ue ADDRESS",
+                summary.sip.messages)
+          : "no table covers a message that a UE sent";
+  summary.incomplete.push_back("no UE message was judged: " + cause);
+}
+
+}  // namespace imslint::run

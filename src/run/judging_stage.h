@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "extract/message_sink.h"
+#include "ims/gm_filter.h"
+#include "ims/session_log.h"
+#include "ims/tracker.h"
+#include "rules/judge/judge.h"
+#include "rules/procedures/procedure_judge.h"
+#include "run/capture_check.h"
+
+namespace imslint::run {
+
+// From the SIP messages of one capture to its results.
+class JudgingStage final : public extract::MessageSink, private ims::GmFilter::Listener {
+ public:
+  JudgingStage(const CheckOptions& options, report::Sink& sink);
+
+  void on_message(const Envelope& envelope, sip::MessagePtr message) override;
+  void on_loss(const Loss& loss) override;
+  // Reports what is still open, and adds its own counts and notices to the summary.
+  void finish(CaptureSummary& summary);
+
+ private:
+  void on_gm_message(ims::ObservedPtr message, const sip::Message* answer) override;
+  void on_gm_loss(const Loss& loss) override;
+  void on_repeat(const Envelope& envelope, const sip::Message& message) override;
+  void explain_nothing_judged(CaptureSummary& summary) const;
+
+  report::Sink& sink_;
+  Notices notices_;
+  ims::GmFilter filter_;
+  ims::Tracker tracker_;
+  ims::SessionLog sessions_;
+  rules::Judge judge_;
+  std::optional<rules::ProcedureJudge> procedure_;
+  std::vector<rules::Advertised> advertised_;  // per UE
+  bool judged_ue_message_ = false;
+};
+
+}  // namespace imslint::run
