@@ -37,13 +37,14 @@ def markdown(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def by_text(editions: Tables, text_of: Callable[[dict[str, Any]], str]) -> Iterable[list[str]]:
+def by_text(editions: Tables, texts_of: Callable[[dict[str, Any]], list[str]]) -> Iterable[list[str]]:
     """One row for each text: the tables and headers that have it."""
     places: dict[str, tuple[dict[str, None], dict[str, None]]] = {}
     for tables in editions.values():
-        for rule in (rule for table in tables for rule in table["rules"] if text_of(rule)):
-            ids, headers = places.setdefault(text_of(rule), ({}, {}))
-            ids[rule["id"].split("/")[0]] = headers[rule["header"]] = None
+        for rule in (rule for table in tables for rule in table["rules"]):
+            for text in texts_of(rule):
+                ids, headers = places.setdefault(text, ({}, {}))
+                ids[rule["id"].split("/")[0]] = headers[rule["header"]] = None
     for text, (ids, headers) in places.items():
         names = list(ids)
         yield [", ".join(names) if len(names) <= 6 else f"{names[0]} and {len(names) - 1} more",
@@ -70,19 +71,19 @@ def profile_page() -> str:
     return page[:-1]
 
 
-def erratum(rule: dict[str, Any]) -> str:
-    return str(rule["erratum"])
+def readings_of(rule: dict[str, Any]) -> list[str]:
+    return list(rule["readings"])
 
 
-def reason_not_judged(rule: dict[str, Any]) -> str:
-    return "" if rule["judged"] else str(rule["text"])
+def reason_not_judged(rule: dict[str, Any]) -> list[str]:
+    return [] if rule["judged"] else [rule["text"]]
 
 
 def pages(imslint: Path) -> dict[Path, str]:
     listing = [str(imslint), "rules", "--format", "json", "--edition"]
     editions = {name: json.loads(subprocess.check_output([*listing, name]))["tables"] for name in EDITIONS}
     unjudged = by_text(editions, reason_not_judged)
-    readings = by_text(editions, erratum)
+    readings = by_text(editions, readings_of)
     return {
         ROOT / "docs/errata.md": ERRATA + markdown(("table", "header", "reading"), readings),
         ROOT / "docs/coverage.md": COVERAGE + markdown(("table", "title", *EDITIONS), counts(editions))

@@ -1,7 +1,5 @@
 #include "body/sdp.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "base/byte_scan.h"
@@ -10,173 +8,146 @@
 namespace imslint::body {
 namespace {
 
-// RFC 4566 5: the line types of each section in their order.
-constexpr std::string_view kSessionOrder = "vosiuepcbtrzka";
-constexpr std::string_view kMediaOrder = "micbka";
-constexpr std::string_view kSessionRepeats = "epbtra";
-constexpr std::string_view kMediaRepeats = "cba";
-constexpr std::string_view kMandatory = "vost";
+// RTP has no more payload types, and the limit keeps their look-up cheap.
+constexpr std::size_t kMaxCodecs = 128;
 
-[[gnu::always_inline]] inline bool holds(std::string_view set, char c) {
-  return length_before(set, c) < set.size();
+// RFC 3551 6, as far as telephony uses them.
+constexpr SdpCodec kStaticCodecs[] = {{"0", {}, "PCMU", "8000"},  {"3", {}, "GSM", "8000"},
+                                      {"4", {}, "G723", "8000"},  {"8", {}, "PCMA", "8000"},
+                                      {"9", {}, "G722", "8000"},  {"13", {}, "CN", "8000"},
+                                      {"18", {}, "G729", "8000"}, {"34", {}, "H263", "90000"}};
+
+SdpLine split_line(std::string_view line) {
+  const std::string_view text = line.substr(2);
+  const std::size_t colon = length_before(text, ':');
+  return {line[0], trim(text), trim(text.substr(0, colon)),
+          trim(text.substr(std::min(colon + 1, text.size())))};
 }
 
-bool is_sdp_token(std::string_view text) {
-  const auto is_token_char = [](char c) {
-    return is_alpha(c) || c == '-' || (c > ' ' && c < 127 && !holds("\"(),/:;<=>?@[\\]", c));
-  };
-  return !text.empty() && std::ranges::all_of(text, is_token_char);
+SdpAddress split_address(std::string_view text) {
+  return {trim(text), take_word(text), take_word(text), take_word(text)};
 }
 
-// Session ids and versions may be longer than any integer type.
-bool is_digits(std::string_view text) {
-  return !text.empty() && std::ranges::all_of(text, is_digit);
+SdpOrigin split_origin(std::string_view text) {
+  return {text, take_word(text), take_word(text), take_word(text), split_address(text)};
 }
 
-bool is_connection(std::string_view value) {
-  const std::string_view network = take_word(value);
-  const std::string_view family = take_word(value);
-  return is_sdp_token(network) && is_sdp_token(family) && !take_word(value).empty() && trim(value).empty();
-}
-
-bool is_origin(std::string_view value) {
-  return !take_word(value).empty() && is_digits(take_word(value)) && is_digits(take_word(value)) &&
-         is_connection(value);
-}
-
-bool is_timing(std::string_view value) {
-  const std::string_view start = take_word(value);
-  return is_digits(start) && is_digits(trim(value));
-}
-
-bool is_bandwidth(std::string_view value) {
-  return is_sdp_token(take_until(value, ':')) && is_digits(trim(value));
-}
-
-bool is_media(std::string_view value) {
-  if (!is_sdp_token(take_word(value))) return false;
-  std::string_view ports = take_word(value);
-  const bool has_count = holds(ports, '/');
-  if (!is_digits(take_until(ports, '/')) || (has_count && !is_digits(ports))) return false;
-  // The protocol, then at least one format.
-  return !take_word(value).empty() && !take_word(value).empty();
-}
-
-// What a line of this type should hold, if `value` is not that.
-const char* expected_form(char type, std::string_view value) {
-  switch (type) {
-    case 'v':
-      return trim(value) == "0" ? nullptr : "version 0";
-    case 'o':
-      return is_origin(value)
-                 ? nullptr
-                 : "a user name, a numeric id and version, network and address types and an address";
-    case 'c':
-      return is_connection(value) ? nullptr : "a network type, an address type and an address";
-    case 'b':
-      return is_bandwidth(value) ? nullptr : "a bandwidth type, a colon and a number";
-    case 't':
-      return is_timing(value) ? nullptr : "a start time and a stop time";
-    case 'm':
-      return is_media(value) ? nullptr : "a media type, a port, a protocol and at least one format";
-    case 'a':
-      return is_sdp_token(trim(take_until(value, ':'))) ? nullptr : "an attribute name";
-    default:
-      return value.empty() ? "a value" : nullptr;
+void read_section(SdpSection& section) {
+  if (const auto connection = section.value_for("c")) section.connection = split_address(*connection);
+  for (const std::string_view key : {"a=inactive", "a=sendonly", "a=recvonly", "a=sendrecv"}) {
+    if (!section.value_for(key)) continue;
+    section.direction = key.substr(2);
+    break;
   }
 }
 
-// Why a line of `type` cannot follow one of `previous`, or nothing.
-std::string order_error(char previous, char type, bool in_media) {
-  if (type == 'm') return {};
-  const std::string_view order = in_media ? kMediaOrder : kSessionOrder;
-  if (!holds(order, type)) return fmt::format("{}= is not allowed in a media description", type);
-  if (type == previous) {
-    if (holds(in_media ? kMediaRepeats : kSessionRepeats, type)) return {};
-    return fmt::format("{}= is repeated", type);
-  }
-  // Time descriptions repeat as a group, which RFC 8866 lets end in z=.
-  if (previous == '\0' || (type == 't' && holds("rz", previous))) return {};
-  if (length_before(order, type) > length_before(order, previous)) return {};
-  return fmt::format("{}= must come before {}=", type, previous);
+SdpCodec* find_codec(SdpStream& stream, std::string_view payload_type) {
+  const auto found = std::find_if(stream.codecs.begin(), stream.codecs.end(),
+                                  [&](const SdpCodec& codec) { return codec.payload_type == payload_type; });
+  return found == stream.codecs.end() ? nullptr : &*found;
 }
 
-std::size_t find_media_line(std::string_view sdp, std::size_t from) {
-  if (from == 0 && sdp.starts_with("m=")) return 0;
-  const std::size_t at = sdp.find("\nm=", from);
-  return at == std::string_view::npos ? sdp.size() : at + 1;
+void list_codecs(SdpStream& stream) {
+  if (!icontains(stream.protocol, "RTP/")) return;
+  stream.codecs.reserve(8);
+  for (std::string_view rest = stream.formats; !rest.empty() && stream.codecs.size() < kMaxCodecs;) {
+    SdpCodec& codec = stream.codecs.emplace_back(SdpCodec{take_word(rest)});
+    for (const SdpCodec& known : kStaticCodecs) {
+      if (known.payload_type == codec.payload_type) codec = known;
+    }
+    codec.is_listed = true;
+  }
+}
+
+void read_rtpmap(std::string_view rtpmap, SdpStream& stream) {
+  std::string_view rest = rtpmap;
+  const std::string_view payload_type = take_word(rest);
+  SdpCodec* codec = find_codec(stream, payload_type);
+  if (!codec || !codec->rtpmap.empty()) {
+    if (stream.codecs.size() == 2 * kMaxCodecs) return;
+    codec = &stream.codecs.emplace_back(SdpCodec{payload_type});
+  }
+  std::string_view encoding = take_word(rest);
+  codec->rtpmap = rtpmap;
+  codec->name = take_until(encoding, '/');
+  codec->rate = take_until(encoding, '/');
+  if (!encoding.empty()) codec->channels = encoding;
+}
+
+void read_precondition(const SdpLine& line, std::string_view attribute, SdpStream& stream) {
+  std::string_view rest = line.value;
+  if (!iequals(take_word(rest), "qos")) return;
+  stream.preconditions.push_back({attribute, line.value,
+                                  attribute == "des" ? take_word(rest) : std::string_view(), take_word(rest),
+                                  take_word(rest)});
+}
+
+void read_stream(SdpStream& stream) {
+  read_section(stream);
+  std::string_view description = stream.lines.front().text;
+  stream.type = take_word(description);
+  std::string_view ports = take_word(description);
+  stream.port = take_until(ports, '/');
+  stream.protocol = take_word(description);
+  stream.formats = trim(description);
+  list_codecs(stream);
+  for (const SdpLine& line : stream.lines) {
+    if (line.type != 'a') continue;
+    if (iequals(line.name, "rtpmap")) read_rtpmap(line.value, stream);
+    for (const std::string_view attribute : {"curr", "des", "conf"}) {
+      if (iequals(line.name, attribute)) read_precondition(line, attribute, stream);
+    }
+  }
+  for (const SdpLine& line : stream.lines) {
+    auto fmtp = line.value_for("a=fmtp");
+    SdpCodec* codec = fmtp ? find_codec(stream, take_word(*fmtp)) : nullptr;
+    if (codec && codec->parameters.empty()) codec->parameters = trim(*fmtp);
+  }
 }
 
 }  // namespace
 
-std::string sdp_error(std::string_view sdp) {
-  char previous = '\0';
-  bool in_media = false;
-  unsigned mandatory_seen = 0;
-  // Blank lines at the end are padding.
-  const std::size_t padding = sdp.size() - (sdp.find_last_not_of(" \t\r\n") + 1);
-  for (int number = 1; sdp.size() > padding; ++number) {
-    std::string_view line = take_until(sdp, '\n');
-    if (line.ends_with('\r')) line.remove_suffix(1);
-    if (line.size() < 2 || line[1] != '=' || !is_alpha(line[0])) {
-      return fmt::format("line {} is not of the form <type>=<value>", number);
-    }
-    if (plain_length(line, [](auto c) { return (c == '\0') | (c == '\r'); }) < line.size())
-      return fmt::format("line {} holds a NUL or a lone CR", number);
-    const char type = line[0];
-    if (type != 'm' && !holds(kSessionOrder, type)) {
-      return fmt::format("line {}: {}= is no SDP line type", number, type);
-    }
-    if (const std::string error = order_error(previous, type, in_media); !error.empty()) {
-      return fmt::format("line {}: {}", number, error);
-    }
-    if (const char* form = expected_form(type, line.substr(2))) {
-      return fmt::format("line {}: {}= must hold {}", number, type, form);
-    }
-    if (holds(kMandatory, type)) mandatory_seen |= 1U << length_before(kMandatory, type);
-    in_media = in_media || type == 'm';
-    previous = type;
-  }
-  for (std::size_t i = 0; i < kMandatory.size(); ++i) {
-    if ((mandatory_seen >> i & 1U) == 0) return fmt::format("there is no {}= line", kMandatory[i]);
-  }
-  return {};
+std::optional<std::string_view> SdpLine::value_for(std::string_view key) const {
+  if (key.empty() || type != key[0]) return std::nullopt;
+  if (key.size() <= 2) return text;
+  return iequals(name, key.substr(2)) ? std::optional(value) : std::nullopt;
 }
 
-std::string_view sdp_session(std::string_view sdp) {
-  return sdp.substr(0, find_media_line(sdp, 0));
+std::optional<std::string_view> SdpSection::value_for(std::string_view key) const {
+  for (const SdpLine& line : lines) {
+    if (const auto found = line.value_for(key)) return found;
+  }
+  return std::nullopt;
 }
 
-std::vector<std::string_view> sdp_media(std::string_view sdp) {
-  std::vector<std::string_view> media;
-  for (std::size_t start = find_media_line(sdp, 0); start < sdp.size();) {
-    const std::size_t end = find_media_line(sdp, start + 1);
-    media.push_back(sdp.substr(start, end - start));
-    start = end;
-  }
-  return media;
+bool SdpStream::is_active() const {
+  return parse_number(port) > 0U;
 }
 
-std::vector<std::string_view> sdp_values(std::string_view section, std::string_view key) {
-  std::vector<std::string_view> values;
-  if (key.empty()) return values;
-  const std::string_view name = key.size() > 2 ? key.substr(2) : std::string_view();
-  while (!section.empty()) {
-    std::string_view line = take_until(section, '\n');
-    if (line.size() < 2 || line[0] != key[0] || line[1] != '=') continue;
-    line.remove_prefix(2);
-    if (name.empty() || iequals(trim(take_until(line, ':')), name)) values.push_back(trim(line));
+Sdp::Sdp(std::string_view text) {
+  // Where each section begins, in the text and among the lines.
+  std::vector<std::pair<const char*, std::size_t>> starts = {{text.data(), 0}};
+  lines_.reserve(48);
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view line = take_until(rest, '\n');
+    if (line.size() < 2 || line[1] != '=') continue;
+    if (line[0] == 'm') starts.emplace_back(line.data(), lines_.size());
+    lines_.push_back(split_line(line));
   }
-  return values;
-}
+  starts.emplace_back(text.data() + text.size(), lines_.size());
+  const auto place = [&](SdpSection& section, std::size_t i) {
+    section.text = {starts[i].first, starts[i + 1].first};
+    section.lines = lines().subspan(starts[i].second, starts[i + 1].second - starts[i].second);
+  };
 
-std::string_view sdp_direction(std::string_view sdp, std::string_view media) {
-  for (const std::string_view section : {media, sdp_session(sdp)}) {
-    for (const std::string_view key : {"a=inactive", "a=sendonly", "a=recvonly", "a=sendrecv"}) {
-      if (!sdp_values(section, key).empty()) return key.substr(2);
-    }
+  place(session_, 0);
+  read_section(session_);
+  origin_ = split_origin(session_.value_for("o").value_or(""));
+  streams_.resize(starts.size() - 2, {session_});
+  for (std::size_t i = 0; i < streams_.size(); ++i) {
+    place(streams_[i], i + 1);
+    read_stream(streams_[i]);
   }
-  return "sendrecv";
 }
 
 std::string_view sdp_mirrored(std::string_view direction) {

@@ -107,6 +107,41 @@ def test_a_bad_row_is_named(tmp_path, fields, cause):
     assert run.code == 2 and f"op.json:4: row 2 (Via/x): {cause}" in run.stderr
 
 
+def test_named_selectors_and_readings_serve_a_users_table(tmp_path):
+    saved(tmp_path, "op.json", {
+        "table": "OP.2", "title": "t", "covers": {"method": "INVITE", "sender": "ue"},
+        "selectors": [{"name": "lag", "select": ". codec(AMR/8000/1) ;max-red", "text": "the lag"},
+                      {"name": "amr-lag", "select": "speech lag", "text": "the lag of AMR"}],
+        "readings": {"strict": "We allow less."},
+        "rows": [{"id": "Message-body/max-red", "select": "amr-lag", "check": "range", "value": [0, 100],
+                  "text": "t", "erratum": ["strict", "So it is."]}]})
+    findings = check(*CALL, "--rules", tmp_path).report["findings"]
+    assert {(f["rule"], f["observed"]) for f in findings} == {("OP.2/Message-body/max-red", "220")}
+    text = imslint("explain", "OP.2/Message-body/max-red", "--rules", tmp_path).stdout
+    assert all(part in text for part in ("the lag of AMR", "We allow less.", "So it is."))
+
+
+def shipped(*fields):
+    """Each text under one of these names, anywhere in the shipped files."""
+    found = []
+    for path in (ROOT / "rules").rglob("*.json"):
+        json.loads(path.read_text(), object_hook=lambda entry: found.extend(map(entry.get, fields)) or entry)
+    values = (item for value in found for item in (value if isinstance(value, list) else [value]))
+    return [value for value in values if isinstance(value, str)]
+
+
+def test_no_shipped_selector_or_condition_is_too_long_to_read():
+    assert [text for text in shipped("select", "from", "each", "when", "value", "advertised")
+            if len(text) > 120] == []
+
+
+def test_each_shipped_reading_is_stated_once_and_used():
+    readings = [reading for path in (ROOT / "rules").rglob("*.json")
+                for reading in json.loads(path.read_text()).get("readings", {}).items()]
+    assert len(readings) == len(dict(readings)) == len({text for _, text in readings})
+    assert set(shipped("erratum")) == set(dict(readings))
+
+
 def test_a_missing_rule_folder_stops_the_run(tmp_path):
     run = check(*CALL, "--rules", tmp_path / "none")
     assert run.code == 2 and "none: cannot read the rule folder" in run.stderr

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "body/multipart.h"
 #include "body/sdp.h"
+#include "body/sdp_syntax.h"
 #include "body/sms_layout.h"
 #include "body/xml.h"
 #include "sip/element.h"
@@ -19,12 +20,11 @@ void require_inside(std::string_view whole, std::string_view part) {
 
 void read_as_sdp(std::string_view text) {
   body::sdp_error(text);
-  std::vector<std::string_view> sections = body::sdp_media(text);
-  sections.push_back(body::sdp_session(text));
-  for (const std::string_view section : sections) {
-    for (const char* key : {"o", "m", "b=AS", "a=rtpmap", "a=sendrecv"}) {
-      for (const std::string_view value : body::sdp_values(section, key)) require_inside(text, value);
-    }
+  const body::Sdp sdp(text);
+  for (const body::SdpLine& line : sdp.lines()) require_inside(text, line.text);
+  for (const body::SdpStream& stream : sdp.streams()) {
+    require_inside(text, stream.text);
+    require(stream.lines.front().type == 'm', "a stream begins with its m= line");
   }
 }
 

@@ -83,7 +83,7 @@ void waive(std::string_view text) {
 void read_settings(char kind, std::string_view text) {
   const rules::Vocabulary& vocabulary = check_options(0).settings->rules->vocabulary();
   if (kind == 'T') judge_by_table(text);
-  if (kind == 'S') rules::parse_selector(text, vocabulary.parameters);
+  if (kind == 'S') rules::parse_selector(text, vocabulary);
   if (kind == 'C') rules::parse_condition(text, vocabulary, {});
   if (kind == 'P') judge_by_profile(text);
   if (kind == 'W') waive(text);

@@ -1,6 +1,6 @@
 #include "rules/explain/catalogue.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
@@ -65,7 +65,7 @@ std::string table_text(const Table& table) {
     if (row.header != header) text += fmt::format("\n{}\n", header = row.header);
     text += fmt::format("  {:<34} {}{}{}\n", row.id.substr(row.id.find('/') + 1),
                         row.check == Check::none ? "Not judged. " : "", row.text,
-                        row.erratum.empty() ? "" : " [erratum]");
+                        rule.readings.empty() ? "" : " [erratum]");
     if (const std::string scope = scope_of(rule); !scope.empty())
       text += fmt::format("  {:<34}   when: {}\n", "", scope);
   }
@@ -87,6 +87,16 @@ void explain_names(const Condition& condition, const Table& table, const Vocabul
   if (text.find(line) == std::string::npos) text += line;
 }
 
+void explain_selectors(std::string expression, const Vocabulary& vocabulary, std::string& text) {
+  std::replace_if(
+      expression.begin(), expression.end(), [](char c) { return std::strchr("[]{}!,", c) != nullptr; }, ' ');
+  expression = " " + expression + " ";
+  for (const NamedSelector& named : vocabulary.selectors) {
+    if (expression.find(" " + named.name + " ") != std::string::npos)
+      text += fmt::format("{:<13}{}: {} ({})\n", "", named.name, named.text, named.selector.text);
+  }
+}
+
 std::string rule_text(const Rule& rule, const Table& table, const Settings& settings) {
   const Row& row = *rule.row;
   std::string text = fmt::format("{}\n\n{}\n\n", rule.id, row.text);
@@ -97,10 +107,11 @@ std::string rule_text(const Rule& rule, const Table& table, const Settings& sett
   add("Condition", scope_of(rule).empty() ? "always" : scope_of(rule));
   explain_names(rule.when, table, settings.rules->vocabulary(), text);
   add("Check", demand_of(row));
+  explain_selectors(rule.when_text + " " + demand_of(row), settings.rules->vocabulary(), text);
   for (const Condition& excuse : row.excuses)
     add("Excused", fmt::format("inconclusive if {}", settings.rules->vocabulary().meaning_of(excuse)));
   add("Reference", row.reference);
-  if (!row.erratum.empty()) add("Erratum", row.erratum);
+  for (const std::string& reading : rule.readings) add("Erratum", reading);
   return text;
 }
 
@@ -169,6 +180,8 @@ std::string list_names(const CatalogueRequest& request) {
     text += fmt::format("  {:<34} {}\n", name, meaning);
   };
   for (const ims::Term& source : ims::source_terms()) add(fmt::format("{}:", source.name), source.meaning);
+  text += "\nSelectors\n";
+  for (const NamedSelector& named : vocabulary.selectors) add(named.name, named.text);
   text += "\nFacts\n";
   for (const ims::Term& fact : circumstance_terms()) add(fact.name, fact.meaning);
   for (const ims::Term& fact : ims::fact_terms()) add(fact.name, fact.meaning);
@@ -201,7 +214,8 @@ std::string rules_as_json(const CatalogueRequest& request, std::string_view tabl
                                {"check", demand_of(row)},
                                {"text", row.text},
                                {"reference", row.reference},
-                               {"erratum", row.erratum}});
+                               {"erratum", fmt::format("{}", fmt::join(rule.readings, " "))},
+                               {"readings", rule.readings}});
     }
   }
   if (tables.empty()) throw unknown("table", table_id, settings.table_ids);

@@ -29,7 +29,7 @@ std::string own_rows_text(const Table& table) {
     if (!is_own_rule(rule, table)) continue;
     const Row& row = *rule.row;
     text += fmt::format("  {:<42} {}{}{}\n", row.id, row.check == Check::none ? "Not judged. " : "", row.text,
-                        row.erratum.empty() ? "" : " [erratum]");
+                        rule.readings.empty() ? "" : " [erratum]");
     if (const std::string scope = scope_of(rule); !scope.empty())
       text += fmt::format("  {:<42}   when: {}\n", "", scope);
   }

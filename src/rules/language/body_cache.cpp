@@ -6,10 +6,10 @@ namespace imslint::rules {
 namespace {
 
 template <class Decoded>
-const Decoded* find_decoded(const std::deque<std::pair<const char*, Decoded>>& entries,
+const Decoded* find_decoded(const std::deque<std::pair<std::string_view, Decoded>>& entries,
                             std::string_view bytes) {
-  for (const auto& [start, decoded] : entries) {
-    if (start == bytes.data()) return &decoded;
+  for (const auto& [source, decoded] : entries) {
+    if (source.data() == bytes.data() && source.size() == bytes.size()) return &decoded;
   }
   return nullptr;
 }
@@ -19,18 +19,23 @@ const Decoded* find_decoded(const std::deque<std::pair<const char*, Decoded>>& e
 const body::Parts& BodyCache::parts(const sip::Message& message) {
   if (const auto* known = find_decoded(parts_, message.text())) return *known;
   const sip::Element type = message.first(sip::HeaderId::content_type);
-  return parts_.emplace_back(message.text().data(), body::split_body(type.value, type.params, message.body()))
+  return parts_.emplace_back(message.text(), body::split_body(type.value, type.params, message.body()))
       .second;
+}
+
+const body::Sdp& BodyCache::sdp(std::string_view text) {
+  if (const auto* known = find_decoded(descriptions_, text)) return *known;
+  return descriptions_.emplace_back(text, text).second;
 }
 
 const body::XmlDocument& BodyCache::xml(std::string_view text) {
   if (const auto* known = find_decoded(documents_, text)) return *known;
-  return documents_.emplace_back(text.data(), text).second;
+  return documents_.emplace_back(text, text).second;
 }
 
 const body::SmsPdu& BodyCache::sms(std::string_view pdu) {
   if (const auto* known = decoded_sms(pdu)) return *known;
-  return pdus_.emplace_back(pdu.data(), wireshark::decode_sms(pdu)).second;
+  return pdus_.emplace_back(pdu, wireshark::decode_sms(pdu)).second;
 }
 
 const body::SmsPdu* BodyCache::decoded_sms(std::string_view pdu) const {
@@ -39,6 +44,7 @@ const body::SmsPdu* BodyCache::decoded_sms(std::string_view pdu) const {
 
 void BodyCache::clear() {
   if (!parts_.empty()) parts_.clear();
+  if (!descriptions_.empty()) descriptions_.clear();
   if (!documents_.empty()) documents_.clear();
   if (!pdus_.empty()) pdus_.clear();
 }

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "body/multipart.h"
+#include "body/sdp.h"
 #include "body/sms.h"
 #include "body/xml.h"
 #include "sip/message.h"
@@ -14,6 +15,8 @@ namespace imslint::rules {
 class BodyCache {
  public:
   const body::Parts& parts(const sip::Message& message);
+  const body::Sdp& sdp(std::string_view text);
+  std::size_t sdp_count() const { return descriptions_.size(); }
   const body::XmlDocument& xml(std::string_view text);
   const body::SmsPdu& sms(std::string_view pdu);
   // Null unless a rule has asked for it.
@@ -22,9 +25,10 @@ class BodyCache {
 
  private:
   template <class Decoded>
-  using Entries = std::deque<std::pair<const char*, Decoded>>;
+  using Entries = std::deque<std::pair<std::string_view, Decoded>>;
 
   Entries<body::Parts> parts_;
+  Entries<body::Sdp> descriptions_;
   Entries<body::XmlDocument> documents_;
   Entries<body::SmsPdu> pdus_;
 };

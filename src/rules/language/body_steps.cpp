@@ -1,6 +1,5 @@
 // The selector steps that look into a message body.
 #include "base/text.h"
-#include "body/sdp.h"
 #include "rules/language/evaluation.h"
 
 namespace imslint::rules {
@@ -17,24 +16,6 @@ void Evaluation::apply_to_body(const Step& step, const Value& value) {
       return push_if_any(part ? part->content_id : "", Kind::exact);
     case Op::disposition:
       return push_if_any(part ? part->disposition : "");
-    case Op::session:
-      return push(body::sdp_session(value.text), Kind::exact);
-    case Op::media:
-    case Op::direction:
-      for (const std::string_view media : body::sdp_media(value.text)) {
-        std::string_view description = media.substr(2);
-        if (!step.argument.empty() && !iequals(take_word(description), step.argument)) continue;
-        // A direction may stand in the session's lines, which are then read again.
-        if (step.op == Op::direction && !budget_.spend(value.text.size())) return;
-        push(step.op == Op::media ? media : body::sdp_direction(value.text, media), Kind::exact);
-      }
-      return;
-    case Op::line:
-      for (const std::string_view line : body::sdp_values(value.text, step.argument)) push(line);
-      return;
-    case Op::sdp_error:
-      if (std::string error = body::sdp_error(value.text); !error.empty()) push(keep(std::move(error)));
-      return;
     case Op::xml:
     case Op::xml_error:
       return push_xml(step, value);

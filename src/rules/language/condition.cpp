@@ -79,7 +79,7 @@ class ConditionParser {
       operand = parse_any();
       if (!take(")")) throw InputError("a \"(\" is not closed");
     } else if (rest_.starts_with('[')) {
-      operand = {Type::test, 0, {}, std::make_shared<Test>(take_test(rest_, vocabulary_.parameters))};
+      operand = {Type::test, 0, {}, std::make_shared<Test>(take_test(rest_, vocabulary_))};
     } else {
       operand = parse_name();
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -48,16 +49,16 @@ struct Definition {
 };
 
 // The names that rules may use.
-struct Vocabulary {
+struct Vocabulary : SelectorNames {
   static constexpr std::size_t kMaxCapabilities = 64;
   static constexpr std::size_t kMaxLastingFacts = 64;
-  static constexpr std::size_t kMaxFacts = 256;
+  static constexpr std::size_t kMaxFacts = 1024;
 
   std::vector<Definition> facts;
   std::vector<std::size_t> lasting_facts;
   std::vector<Definition> capabilities;
-  std::vector<std::string> parameters;
   std::vector<std::string> parameter_texts;
+  std::map<std::string, std::string> readings;  // by name
 
   // What the fact that `condition` names means, or nothing if it is no single fact.
   std::string_view meaning_of(const Condition& condition) const;

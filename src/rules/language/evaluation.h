@@ -83,12 +83,23 @@ class Evaluation {
   void apply_to_list(const Step& step, std::size_t begin);
   void apply_to_value(const Step& step, const Value& value);
   void apply_to_body(const Step& step, const Value& value);
+  void apply_to_sdp(const Step& step, const Value& value);
+  // False if the step takes the value for mere text.
+  bool apply_to_sdp_part(const Step& step, const Value& value);
+  bool apply_to_stream(const Step& step, const body::SdpStream& stream);
+  bool apply_to_section(const Step& step, const body::SdpSection& section);
+  bool apply_to_codec(const Step& step, const Value& value);
+  bool apply_to_address(const Step& step, const body::SdpAddress& address);
+  void push_lines(std::span<const body::SdpLine> lines, std::string_view key, Kind kind);
   void push_parts(const Step& step, const Value& value);
   void push_xml(const Step& step, const Value& value);
   void push_sms(const Step& step, const Value& value);
   [[gnu::always_inline]] void push(const Value& value) { stack_.push() = value; }
   [[gnu::always_inline]] void push(std::string_view text, Kind kind = Kind::token) {
     stack_.push() = {text, kind};
+  }
+  void push_sdp_part(std::string_view text, Kind kind, const void* part) {
+    push(Value{text, kind, sip::HeaderId::other, part});
   }
   void push_if_any(std::string_view text, Kind kind = Kind::token);
   void push_number(std::uint64_t number);

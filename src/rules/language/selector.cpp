@@ -12,6 +12,7 @@ namespace imslint::rules {
 namespace {
 
 constexpr int kMaxSelectorNesting = 16;
+constexpr std::size_t kMaxNamedSteps = 256;
 
 enum class Argument : std::uint8_t { none, text, optional_text, number };
 
@@ -29,6 +30,7 @@ constexpr StepName kStepNames[] = {
     {"reversed", Op::reversed},
     {"count", Op::count},
     {"paired", Op::paired},
+    {"parameter-names", Op::parameter_names},
     {"value", Op::value},
     {"uri", Op::uri},
     {"identity", Op::identity},
@@ -65,6 +67,27 @@ constexpr StepName kStepNames[] = {
     {"xml-error", Op::xml_error},
     {"sms", Op::sms, Argument::text},
     {"sms-error", Op::sms_error},
+    {"origin", Op::origin},
+    {"connection", Op::connection},
+    {"bandwidth", Op::bandwidth, Argument::text},
+    {"active", Op::active},
+    {"formats", Op::formats},
+    {"codec", Op::codec, Argument::optional_text},
+    {"current", Op::current, Argument::optional_text},
+    {"desired", Op::desired, Argument::optional_text},
+    {"confirm", Op::confirm, Argument::optional_text},
+    {"listed", Op::listed},
+    {"payload-type", Op::payload_type},
+    {"name", Op::name},
+    {"rate", Op::rate},
+    {"channels", Op::channels},
+    {"parameters", Op::parameters},
+    {"strength", Op::strength},
+    {"session-id", Op::session_id},
+    {"version", Op::version},
+    {"network-type", Op::network_type},
+    {"address-type", Op::address_type},
+    {"address", Op::address},
 };
 
 struct RootName {
@@ -121,7 +144,7 @@ std::string_view take_term(std::string_view& rest) {
   return term;
 }
 
-Test parse_test(std::string_view bracketed, const std::vector<std::string>& parameters, bool is_filter) {
+Test parse_test(std::string_view bracketed, const SelectorNames& names, bool is_filter) {
   std::string_view inside = trim(bracketed.substr(1, bracketed.size() - 2));
   Test test;
   test.negated = inside.starts_with('!');
@@ -136,10 +159,10 @@ Test parse_test(std::string_view bracketed, const std::vector<std::string>& para
     }
     subject.append(" ").append(term);
   }
-  test.subject = parse_selector(subject, parameters);
+  test.subject = parse_selector(subject, names);
   inside = trim(inside);
   if (inside.starts_with('{') && inside.ends_with('}')) {
-    test.operand = parse_selector(inside.substr(1, inside.size() - 2), parameters);
+    test.operand = parse_selector(inside.substr(1, inside.size() - 2), names);
   } else if (test.relation != Test::Relation::exists) {
     if (inside.empty()) throw InputError(fmt::format("\"{}\" compares with nothing", bracketed));
     while (!inside.empty()) test.literals.emplace_back(trim(take_until(inside, '|')));
@@ -147,10 +170,10 @@ Test parse_test(std::string_view bracketed, const std::vector<std::string>& para
   return test;
 }
 
-Step parse_step(std::string_view term, const std::vector<std::string>& parameters) {
+Step parse_step(std::string_view term, const SelectorNames& names) {
   if (term.starts_with(';')) return {Op::param, std::string(term.substr(1))};
   if (term.starts_with('['))
-    return {.op = Op::filter, .test = std::make_shared<Test>(parse_test(term, parameters, true))};
+    return {.op = Op::filter, .test = std::make_shared<Test>(parse_test(term, names, true))};
   if (term == "sdp") return {Op::part, "application/sdp"};
   std::string_view argument = term;
   const StepName& known = kStepNames[index_of(kStepNames, take_until(argument, '('), "step")];
@@ -161,17 +184,19 @@ Step parse_step(std::string_view term, const std::vector<std::string>& parameter
                         ? step.number > 0
                         : known.argument == Argument::optional_text || !argument.empty();
   if (!fits) throw InputError(fmt::format("the step \"{}\" has a wrong argument", term));
+  if (step.op == Op::bandwidth) step.argument.insert(0, "b=");
   if (step.op == Op::xml) step.path = body::compile_xml_path(argument);
   return step;
 }
 
-void parse_root(std::string_view term, std::string_view& rest, const std::vector<std::string>& parameters,
+void parse_root(std::string_view term, std::string_view& rest, const SelectorNames& names,
                 Selector& selector) {
   if (term == ".") {
     selector.root = Root::item;
   } else if (term.starts_with('$')) {
     selector.root = kVariables[index_of(kVariables, term, "variable")].root;
   } else if (term.starts_with("px_")) {
+    const std::vector<std::string>& parameters = names.parameters;
     selector.root = Root::parameter;
     selector.index =
         static_cast<std::size_t>(std::find(parameters.begin(), parameters.end(), term) - parameters.begin());
@@ -195,7 +220,31 @@ void parse_root(std::string_view term, std::string_view& rest, const std::vector
 }
 
 bool narrows_only(Op op) {
-  return op <= Op::filter || op == Op::part || op == Op::media || op == Op::session;
+  return op <= Op::filter || op == Op::part || op == Op::media || op == Op::session || op == Op::active;
+}
+
+const Selector* selector_named(std::string_view name, const SelectorNames& names) {
+  for (const NamedSelector& named : names.selectors) {
+    if (named.name == name) return &named.selector;
+  }
+  return nullptr;
+}
+
+void add_named_steps(const Selector& named, Selector& selector) {
+  if (selector.steps.size() + named.steps.size() > kMaxNamedSteps)
+    throw InputError(
+        fmt::format("with its names filled in, a selector has at most {} steps", kMaxNamedSteps));
+  selector.steps.insert(selector.steps.end(), named.steps.begin(), named.steps.end());
+  if (selector.place.facet == 0) selector.place.facet = named.place.facet;
+}
+
+void start_from_named(const Selector& named, std::string_view name, Selector& selector) {
+  if (selector.source && named.source)
+    throw InputError(fmt::format("the selector \"{}\" already names its message", name));
+  Selector filled = named;
+  filled.text = std::move(selector.text);
+  if (selector.source) filled.source = selector.source;
+  selector = std::move(filled);
 }
 
 }  // namespace
@@ -205,7 +254,7 @@ std::uint32_t header_key(std::string_view name) {
   return id == sip::HeaderId::other ? hash_name(name) : static_cast<std::uint32_t>(id);
 }
 
-Selector parse_selector(std::string_view text, const std::vector<std::string>& parameters) {
+Selector parse_selector(std::string_view text, const SelectorNames& names) {
   Selector selector{std::string(trim(text))};
   std::string_view term = take_term(text);
   if (term.ends_with(':')) {
@@ -213,9 +262,17 @@ Selector parse_selector(std::string_view text, const std::vector<std::string>& p
     selector.source = static_cast<ims::Source>(index_of(ims::source_terms(), term, "source"));
     term = take_term(text);
   }
-  parse_root(term, text, parameters, selector);
+  if (const Selector* named = selector_named(term, names)) {
+    start_from_named(*named, term, selector);
+  } else {
+    parse_root(term, text, names, selector);
+  }
   for (term = take_term(text); !term.empty(); term = take_term(text)) {
-    const Step& step = selector.steps.emplace_back(parse_step(term, parameters));
+    if (const Selector* named = selector_named(term, names); named && named->root == Root::item) {
+      add_named_steps(*named, selector);
+      continue;
+    }
+    const Step& step = selector.steps.emplace_back(parse_step(term, names));
     if (selector.place.facet != 0 || narrows_only(step.op)) continue;
     selector.place.facet = hash_name(step.op == Op::identity                      ? "uri"
                                      : step.op == Op::host || step.op == Op::port ? "sent-by"
@@ -224,8 +281,8 @@ Selector parse_selector(std::string_view text, const std::vector<std::string>& p
   return selector;
 }
 
-Test take_test(std::string_view& rest, const std::vector<std::string>& parameters) {
-  return parse_test(take_term(rest), parameters, false);
+Test take_test(std::string_view& rest, const SelectorNames& names) {
+  return parse_test(take_term(rest), names, false);
 }
 
 }  // namespace imslint::rules

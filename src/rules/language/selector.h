@@ -28,6 +28,7 @@ enum class Op : std::uint8_t {
   filter,
   // On each value.
   param,
+  parameter_names,
   value,
   uri,
   identity,
@@ -56,15 +57,37 @@ enum class Op : std::uint8_t {
   content_id,
   disposition,
   multipart_error,
+  xml,
+  xml_error,
+  sms,
+  sms_error,
+  // On SDP and its parts.
   session,
   media,
   line,
   direction,
   sdp_error,
-  xml,
-  xml_error,
-  sms,
-  sms_error,
+  origin,
+  connection,
+  bandwidth,
+  active,
+  formats,
+  codec,
+  current,
+  desired,
+  confirm,
+  listed,
+  payload_type,
+  name,
+  rate,
+  channels,
+  parameters,
+  strength,
+  session_id,
+  version,
+  network_type,
+  address_type,
+  address,
 };
 
 struct Step {
@@ -122,9 +145,24 @@ struct Test {
 // The key under which a header's faults are kept.
 std::uint32_t header_key(std::string_view name);
 
-// `parameters` are the px_ names. These throw InputError with the cause alone.
-Selector parse_selector(std::string_view text, const std::vector<std::string>& parameters);
+// A selector that a rule file has named. One that begins with "." stands for its steps.
+struct NamedSelector {
+  std::string name;
+  std::string text;
+  Selector selector;
+};
+
+// The names that selectors may use.
+struct SelectorNames {
+  static constexpr std::size_t kMaxSelectors = 256;
+
+  std::vector<std::string> parameters;  // px_...
+  std::vector<NamedSelector> selectors;
+};
+
+// These throw InputError with the cause alone.
+Selector parse_selector(std::string_view text, const SelectorNames& names);
 // Takes a bracketed test from the front of `rest`.
-Test take_test(std::string_view& rest, const std::vector<std::string>& parameters);
+Test take_test(std::string_view& rest, const SelectorNames& names);
 
 }  // namespace imslint::rules

@@ -55,7 +55,7 @@ struct Row {
   bool compares_like_with_like = false;  // "select" and the first "from" differ only in their source
   bool optional = false;
   bool gate = false;
-  std::string text, expected, reference, erratum;
+  std::string text, expected, reference;
 };
 
 // A row in one table.
@@ -66,6 +66,7 @@ struct Rule {
   std::string when_text;
   bool lab_only = false;
   std::uint64_t release = 0;
+  std::vector<std::string> readings;  // where it departs from the letter of the table
 };
 
 struct Table {

@@ -62,6 +62,10 @@ bool same_value(const Value& observed, std::string_view expected, std::optional<
   if (observed.text == expected) return true;
   switch (as.value_or(observed.kind)) {
     case Kind::token:
+    case Kind::codec:
+    case Kind::precondition:
+    case Kind::origin:
+    case Kind::connection:
       return iequals(observed.text, expected);
     case Kind::number:
     case Kind::hex:

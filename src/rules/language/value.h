@@ -26,14 +26,21 @@ enum class Kind : std::uint8_t {
   element,
   body,
   part,
-  xml
+  xml,
+  // The parts of body::Sdp.
+  session,
+  stream,
+  codec,
+  precondition,
+  origin,
+  connection
 };
 
 struct Value {
   std::string_view text;
   Kind kind = Kind::token;
   sip::HeaderId header = sip::HeaderId::other;  // of an element
-  // The sip::Element, the body's sip::Message, the body::Part or the XML element.
+  // The sip::Element, the body's sip::Message, the body::Part, the XML element or that part of the SDP.
   const void* detail = nullptr;
   const body::XmlDocument* document = nullptr;
 };

@@ -46,16 +46,23 @@ std::string_view nth_word(std::string_view& text, std::size_t number) {
 
 void Evaluation::apply_to_value(const Step& step, const Value& value) {
   if (!budget_.spend(value.text.size())) return;
+  if (value.kind >= Kind::session && apply_to_sdp_part(step, value)) return;
+  if (step.op >= Op::session) return apply_to_sdp(step, value);
   std::string_view text = value.text;
   const bool is_element = value.kind == Kind::element;
   switch (step.op) {
-    case Op::param: {
+    case Op::param:
+    case Op::parameter_names: {
       const bool is_uri = value.kind == Kind::uri || value.kind == Kind::identity;
       const bool by_commas =
           is_element && sip::header_info(value.header).grammar == sip::Grammar::credentials;
       std::string_view params = is_element ? element_of(value).params : is_uri ? uri_of(value).params : text;
-      while (const auto found = sip::take_named_param(params, step.argument, by_commas ? ',' : ';'))
-        push(*found);
+      const char separator = by_commas ? ',' : ';';
+      if (step.op == Op::param) {
+        while (const auto found = sip::take_named_param(params, step.argument, separator)) push(*found);
+      } else {
+        while (const auto param = sip::take_param(params, separator)) push(param->name);
+      }
       return;
     }
     case Op::value:

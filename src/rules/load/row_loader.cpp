@@ -61,8 +61,7 @@ void load_id(const JsonObject& json, Row& row) {
 
 void load_operands(const JsonObject& json, const Vocabulary& vocabulary, Row& row, bool compares) {
   row.values = json.texts("value");
-  for (const std::string& text : json.texts("from"))
-    row.from.push_back(parse_selector(text, vocabulary.parameters));
+  for (const std::string& text : json.texts("from")) row.from.push_back(parse_selector(text, vocabulary));
   if (compares == (row.values.empty() && row.from.empty())) {
     throw InputError(fmt::format("the check \"{}\" {} \"value\" or \"from\"", row.check_name,
                                  compares ? "needs" : "takes no"));
@@ -102,11 +101,10 @@ std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vo
   row->text = json.required_text("text");
   row->expected = json.text("expected");
   row->reference = json.has("ref") ? json.text("ref") : "RFC 3261";
-  row->erratum = json.text("erratum");
   row->optional = json.flag("optional");
   row->gate = json.flag("gate");
-  if (json.has("each")) row->each = parse_selector(json.text("each"), vocabulary.parameters);
-  row->select = parse_selector(json.has("select") ? json.text("select") : row->header, vocabulary.parameters);
+  if (json.has("each")) row->each = parse_selector(json.text("each"), vocabulary);
+  row->select = parse_selector(json.has("select") ? json.text("select") : row->header, vocabulary);
   load_operands(json, vocabulary, *row, check.compares);
   row->compares_like_with_like = compares_like_with_like(*row);
   for (const std::string& name : json.texts("unless")) {

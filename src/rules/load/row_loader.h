@@ -7,7 +7,7 @@
 
 namespace imslint::rules {
 
-// Compiles all of a row but its "when", "lab" and "rel". Throws InputError with the cause alone.
+// Compiles all of a row but its "when", "lab", "rel" and "erratum". Throws InputError with the cause alone.
 std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vocabulary);
 
 }  // namespace imslint::rules

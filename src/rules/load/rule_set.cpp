@@ -99,7 +99,8 @@ JsonObject parse_rule_file(RuleFile& file) {
           [&] {
             json.check_schema();
             json.allow_only({"schema", "table", "title", "spec", "covers", "extends", "drop", "conditions",
-                             "rows", "groups", "facts", "capabilities", "parameters", "calls", "steps"});
+                             "rows", "groups", "facts", "capabilities", "parameters", "selectors", "readings",
+                             "calls", "steps"});
             if (json.has("rows")) json.required_text("table");
           });
   return json;

@@ -31,11 +31,13 @@ void narrow(Rule& rule, const JsonObject& json, const Condition& when) {
   rule.when = {Condition::Type::all, 0, {when, std::move(rule.when)}};
 }
 
-// The reading is one table's, so the rule gets its own copy of the shared row.
-void add_erratum(Rule& rule, const std::string& reading) {
-  auto row = std::make_shared<Row>(*rule.row);
-  row->erratum += (row->erratum.empty() ? "" : " ") + reading;
-  rule.row = std::move(row);
+// An erratum that names no reading is the reading itself.
+void add_readings(Rule& rule, const JsonObject& json, const Vocabulary& vocabulary) {
+  for (const std::string& erratum : json.texts("erratum")) {
+    const auto named = vocabulary.readings.find(erratum);
+    if (!erratum.empty())
+      rule.readings.push_back(named == vocabulary.readings.end() ? erratum : named->second);
+  }
 }
 
 // "Via" names all rows of the header, and "Via/sent-by" also "Via/sent-by.port".
@@ -152,12 +154,12 @@ void TableLoader::add_rules(const JsonObject& json, const std::vector<Definition
   const Condition when = parse_condition(json.text("when"), vocabulary_, conditions);
   if (!json.has("use")) {
     narrow(rules.emplace_back(Rule{{}, load_row(json, vocabulary_)}), json, when);
-    return;
+    return add_readings(rules.back(), json, vocabulary_);
   }
   json.allow_only({"use", "when", "lab", "rel", "erratum"});
   for (const Rule& shared : group(json.text("use"))) {
     narrow(rules.emplace_back(shared), json, when);
-    if (json.has("erratum")) add_erratum(rules.back(), json.text("erratum"));
+    add_readings(rules.back(), json, vocabulary_);
   }
 }
 

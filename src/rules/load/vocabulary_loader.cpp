@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/located.h"
+#include "sip/char_class.h"
 
 namespace imslint::rules {
 namespace {
@@ -29,6 +30,24 @@ bool uses_fact_from(const Condition& condition, std::size_t index) {
                      [&](const auto& operand) { return uses_fact_from(operand, index); });
 }
 
+void add_selector(const JsonObject& json, Vocabulary& vocabulary) {
+  json.allow_only({"name", "select", "text"});
+  NamedSelector named{json.required_text("name"), json.required_text("text"),
+                      parse_selector(json.required_text("select"), vocabulary)};
+  if (!sip::is_token(named.name) || sip::header_id(named.name) != sip::HeaderId::other)
+    throw InputError("a selector's name is one word, and not that of a header");
+  std::erase_if(vocabulary.selectors, [&](const auto& earlier) { return earlier.name == named.name; });
+  if (vocabulary.selectors.size() == Vocabulary::kMaxSelectors)
+    throw InputError("there are more than 256 named selectors");
+  vocabulary.selectors.push_back(std::move(named));
+}
+
+void add_readings_of(const JsonObject& file, Vocabulary& vocabulary) {
+  const auto readings = file.object("readings");
+  if (!readings) return;
+  for (const std::string& name : readings->names()) vocabulary.readings[name] = readings->required_text(name);
+}
+
 }  // namespace
 
 Vocabulary load_vocabulary(const std::vector<JsonObject>& files) {
@@ -41,6 +60,9 @@ Vocabulary load_vocabulary(const std::vector<JsonObject>& files) {
     vocabulary.parameters.push_back(name);
     vocabulary.parameter_texts.push_back(json.required_text("text"));
   });
+  for_each_entry(files, "selectors", [&](const JsonObject& json) { add_selector(json, vocabulary); });
+  for (const JsonObject& file : files)
+    located([&] { return file.at("readings"); }, [&] { add_readings_of(file, vocabulary); });
   for_each_entry(files, "capabilities", [&](const JsonObject& json) {
     json.allow_only({"name", "advertised", "text"});
     definition_named(vocabulary.capabilities, json.required_text("name")).text = json.required_text("text");
@@ -50,7 +72,7 @@ Vocabulary load_vocabulary(const std::vector<JsonObject>& files) {
   for_each_entry(files, "facts", [&](const JsonObject& json) {
     json.allow_only({"name", "when", "lasts", "text"});
     // A fact is evaluated through those before it, on the stack.
-    if (vocabulary.facts.size() == Vocabulary::kMaxFacts) throw InputError("there are more than 256 facts");
+    if (vocabulary.facts.size() == Vocabulary::kMaxFacts) throw InputError("there are more than 1024 facts");
     Definition& fact = definition_named(vocabulary.facts, json.required_text("name"));
     fact = {fact.name, json.required_text("when"), json.required_text("text"),
             parse_condition(json.text("when"), vocabulary, {})};

@@ -7,8 +7,8 @@
 
 namespace imslint::rules {
 
-// Gathers the "parameters", "capabilities" and "facts" of the files. A fact may use the facts before it.
-// Throws InputError with file and line.
+// Gathers the "parameters", "selectors", "readings", "capabilities" and "facts" of the files. A selector or
+// a fact may use those before it. Throws InputError with file and line.
 Vocabulary load_vocabulary(const std::vector<JsonObject>& files);
 
 }  // namespace imslint::rules

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include "body/sdp_syntax.h"
+
 namespace imslint::body {
 namespace {
 
@@ -56,16 +58,52 @@ TEST(Sdp, NamesTheFirstBreach) {
   for (const auto& [sdp, error] : cases) EXPECT_THAT(sdp_error(sdp), testing::HasSubstr(error));
 }
 
-TEST(Sdp, FindsSectionsAndValues) {
-  using testing::ElementsAre;
-  EXPECT_THAT(sdp_values(sdp_session(kOffer), "b=AS"), ElementsAre("41"));
-  const std::vector<std::string_view> media = sdp_media(kOffer);
-  ASSERT_EQ(media.size(), 2U);
-  EXPECT_EQ(media[1], "m=video 0 RTP/AVPF 99\r\n");
-  EXPECT_THAT(sdp_values(media[0], "m"), ElementsAre("audio 5004 RTP/AVP 97 98"));
-  EXPECT_THAT(sdp_values(media[0], "a=rtpmap"), ElementsAre("97 AMR/8000", "98 telephone-event/8000"));
-  EXPECT_THAT(sdp_values(media[0], "a=sendrecv"), ElementsAre(""));
-  EXPECT_THAT(sdp_values(media[0], "a=send"), ElementsAre());
+TEST(Sdp, FindsSectionsAndLines) {
+  const Sdp sdp(kOffer);
+  EXPECT_EQ(sdp.session().value_for("b=AS"), "41");
+  EXPECT_EQ(sdp.origin().version, "2");
+  EXPECT_EQ(sdp.origin().address.address, "2001:db8::1");
+  ASSERT_EQ(sdp.streams().size(), 2U);
+  const SdpStream& audio = sdp.streams()[0];
+  EXPECT_EQ(audio.value_for("m"), "audio 5004 RTP/AVP 97 98");
+  EXPECT_EQ(audio.value_for("a=sendrecv"), "");
+  EXPECT_EQ(audio.value_for("a=send"), std::nullopt);
+  EXPECT_TRUE(audio.is_active());
+  EXPECT_EQ(sdp.streams()[1].text, "m=video 0 RTP/AVPF 99\r\n");
+  EXPECT_FALSE(sdp.streams()[1].is_active());
+}
+
+TEST(Sdp, StreamsInheritDirectionAndConnection) {
+  const Sdp sdp(
+      "c=IN IP4 192.0.2.1\na=sendonly\nm=audio 2/2 RTP/AVP 0\nm=video 4 RTP/AVP 34\nc=IN IP6 "
+      "::1\na=inactive");
+  EXPECT_EQ(sdp.streams()[0].port, "2");
+  EXPECT_EQ(sdp.streams()[0].direction, "sendonly");
+  EXPECT_EQ(sdp.streams()[0].connection.address, "192.0.2.1");
+  EXPECT_EQ(sdp.streams()[1].direction, "inactive");
+  EXPECT_EQ(sdp.streams()[1].connection.address_type, "IP6");
+}
+
+TEST(Sdp, JoinsFormatsWithTheirAttributes) {
+  const Sdp sdp(
+      "m=audio 2 RTP/AVP 97 8 99\na=fmtp:97 max-red=0\na=rtpmap:98 EVS/16000/2\na=rtpmap:97 AMR/8000\n");
+  using testing::FieldsAre;
+  EXPECT_THAT(sdp.streams()[0].codecs,
+              testing::ElementsAre(FieldsAre("97", "97 AMR/8000", "AMR", "8000", "1", "max-red=0", true),
+                                   FieldsAre("8", "", "PCMA", "8000", "1", "", true),
+                                   FieldsAre("99", "", "", "", "1", "", true),
+                                   FieldsAre("98", "98 EVS/16000/2", "EVS", "16000", "2", "", false)));
+}
+
+TEST(Sdp, ReadsPreconditions) {
+  const Sdp sdp(
+      "m=audio 2 RTP/AVP 0\na=curr:qos local none\na=des:sec mandatory e2e send\na=des:qos optional remote "
+      "send");
+  using testing::FieldsAre;
+  EXPECT_THAT(
+      sdp.streams()[0].preconditions,
+      testing::ElementsAre(FieldsAre("curr", "qos local none", "", "local", "none"),
+                           FieldsAre("des", "qos optional remote send", "optional", "remote", "send")));
 }
 
 }  // namespace
