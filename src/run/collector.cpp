@@ -17,7 +17,9 @@ void fill_finding(report::FindingEntry& entry, const rules::Finding& finding) {
   entry.table = finding.table;
   entry.header = finding.header;
   entry.verdict = finding.verdict;
+  entry.problem = finding.problem;
   entry.description = finding.description;
+  entry.conditions.assign(finding.conditions.begin(), finding.conditions.end());
   entry.expected = finding.expected;
   entry.observed = finding.observed;
   entry.line = finding.line;

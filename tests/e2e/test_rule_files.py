@@ -81,7 +81,7 @@ def test_the_table_in_the_manual_takes_over_its_messages(tmp_path):
     run = check(*CALL, "--rules", tmp_path)
     assert run.report["messages"][0]["table"] == "OP.1"
     assert failed_rules(run) == ["OP.1/Expires/delta-seconds"]
-    assert "One hour." in imslint("explain", "OP.1/Expires/delta-seconds", "--rules", tmp_path).stdout
+    assert "must ask for an hour" in imslint("explain", "OP.1/Expires/delta-seconds", "--rules", tmp_path).stdout
 
 
 def test_a_table_with_a_shipped_id_replaces_it(tmp_path):
@@ -156,7 +156,7 @@ def test_rules_lists_the_45_tables_with_their_editions():
 def test_rules_prints_a_table_and_explain_a_row():
     assert "Emergency call without a registration" in imslint("rules", "A.2.1").stdout
     text = imslint("explain", "A.1.1/Expires/delta-seconds").stdout
-    assert all(part in text for part in ("600000", "Condition", "RFC 3261", "Erratum"))
+    assert all(part in text for part in ("600000", "Condition", "TS 34.229-1 A.1.1", "Erratum"))
     # This row is in rel9 and rel12 alone.
     assert "rel12" in imslint("explain", "A.1.1/Session-ID/sess-id").stdout
 

@@ -52,7 +52,7 @@ void write_findings_csv(const Report& report, const Tally& tally, OutputFile& ou
   const Models models(report);
   out.write(
       "file,frame,time,ue,model,cell,call_id,sender,message,table,rule,header,verdict,expected,observed,"
-      "description,reference,evidence,waived,waiver_reason\r\n");
+      "description,reference,evidence,waived,waiver_reason,problem\r\n");
   report.each_message([&](const MessageEntry& message, std::span<const FindingEntry> findings) {
     for (const FindingEntry& finding : findings) {
       std::string evidence;
@@ -76,7 +76,8 @@ void write_findings_csv(const Report& report, const Tally& tally, OutputFile& ou
                         finding.reference,
                         trim(evidence),
                         finding.waived ? "yes" : "no",
-                        finding.waiver_reason},
+                        finding.waiver_reason,
+                        finding.problem},
                        "\r\n", out);
     }
   });

@@ -39,6 +39,7 @@ std::string junit_details(std::span<const FindingEntry> findings) {
   };
   for (const FindingEntry& finding : findings) {
     text += fmt::format("{} {}\n", rules::verdict_name(finding.verdict), xml_escaped(finding.rule));
+    add("", finding.problem);
     add("", finding.description);
     add("line:      ", finding.line);
     add("expected:  ", finding.expected);

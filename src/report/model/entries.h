@@ -197,7 +197,9 @@ struct FindingEntry {
   std::string_view table;
   Text header;
   Verdict verdict = Verdict::fail;
+  Text problem;
   std::string_view description;
+  Named<std::string_view> conditions;
   Text expected, observed, line;
   std::string_view reference;
   std::vector<std::uint64_t> evidence;
@@ -213,7 +215,9 @@ struct FindingEntry {
     visit("table", self.table, IfEmpty::null);
     visit("header", self.header);
     visit("verdict", self.verdict);
+    visit("problem", self.problem, IfEmpty::omit);
     visit("description", self.description);
+    visit("conditions", self.conditions, IfEmpty::omit);
     visit("expected", self.expected);
     visit("observed", self.observed);
     visit("line", self.line, IfEmpty::omit);

@@ -48,6 +48,8 @@ class Redactor {
     each_personal_field(entry, [&](const Text& field, PersonalData::Kind kind) {
       names_.learn({field, kind});
     });
+    // The values of the sentence are in the other fields too, where no punctuation clings to them.
+    if constexpr (std::is_same_v<Entry, FindingEntry>) entry.problem = {};
     each_text(entry, [&](const Text& text) { names_.learn(text); });
     if constexpr (std::is_same_v<Entry, UeEntry>) {
       // A private identity is no URI.
@@ -120,7 +122,13 @@ class Redactor {
       if (on_user_body || has_raw_bytes(entry.line)) entry.line = {};
       const bool quotes = has_raw_bytes(entry.observed) ||
                           (on_user_body && (!message->second || has_hex_dump(entry.observed)));
-      if (quotes && !entry.observed.empty()) entry.observed = kRemoved;
+      if (!quotes || entry.observed.empty()) return;
+      std::string& problem = replacements_.emplace_back(entry.problem);
+      for (std::size_t at = 0; (at = problem.find(entry.observed, at)) != std::string::npos;
+           at += kRemoved.size())
+        problem.replace(at, entry.observed.size(), kRemoved);
+      entry.problem = problem;
+      entry.observed = kRemoved;
     }
   }
 

@@ -110,7 +110,7 @@ std::string rule_text(const Rule& rule, const Table& table, const Settings& sett
   explain_selectors(rule.when_text + " " + demand_of(row), settings.rules->vocabulary(), text);
   for (const Condition& excuse : row.excuses)
     add("Excused", fmt::format("inconclusive if {}", settings.rules->vocabulary().meaning_of(excuse)));
-  add("Reference", row.reference);
+  add("Reference", rule.reference);
   for (const std::string& reading : rule.readings) add("Erratum", reading);
   return text;
 }
@@ -213,7 +213,7 @@ std::string rules_as_json(const CatalogueRequest& request, std::string_view tabl
                                {"when", rule.when_text},
                                {"check", demand_of(row)},
                                {"text", row.text},
-                               {"reference", row.reference},
+                               {"reference", rule.reference},
                                {"erratum", fmt::format("{}", fmt::join(rule.readings, " "))},
                                {"readings", rule.readings}});
     }

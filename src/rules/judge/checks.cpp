@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "ims/security.h"
 #include "ipsec/digest.h"
+#include "rules/judge/problem.h"
 #include "rules/judge/wording.h"
 
 namespace imslint::rules {
@@ -185,7 +186,7 @@ class CheckRun {
     if (primary.empty() && row_.values.empty() && needs_a_value) {
       if (observed_.empty() || !primary.evidence) return Outcome::not_judged;
       return unknown(
-          fmt::format("unknown: frame {} has no {}", explanation_.evidence.front(), row_.from.front().name));
+          fmt::format("frame {} has no {}", explanation_.evidence.front(), row_.from.front().name));
     }
     narrow_to_difference(primary);
     std::string expected = show_expected(row_, values_, primary);
@@ -194,9 +195,10 @@ class CheckRun {
     const bool went_back = row_.check == Check::next && !observed_.empty() && !primary.empty() &&
                            number_in(values_[observed_.begin].text) <= number_in(values_[primary.begin].text);
     if (primary.evidence && primary.evidence->unsure && !went_back && !(observed_.empty() && needs_a_value)) {
-      return unknown(expected + ", unless a message that the capture lacks changed it");
+      breach(std::move(expected), &row_.from.front(), primary);
+      return excuse("the capture lacks a message that may have changed it", explanation_);
     }
-    return broken(std::move(expected));
+    return breach(std::move(expected), &row_.from.front(), primary);
   }
 
   Outcome check_range() {
@@ -218,7 +220,7 @@ class CheckRun {
       for (std::size_t i = others.begin; i < others.end; ++i) {
         if (!observes(values_[i].text)) continue;
         if (others.evidence) explanation_.evidence = {others.evidence->message->envelope.frame};
-        return broken("not " + show_values(row_, values_, {i, i + 1}));
+        return breach("not " + show_values(row_, values_, {i, i + 1}), &selector, {i, i + 1});
       }
     }
     return Outcome::kept;
@@ -242,19 +244,39 @@ class CheckRun {
   }
 
   Outcome missing(const Selector& selector) {
-    return unknown(fmt::format("unknown: the capture lacks {}",
+    return unknown(fmt::format("the capture lacks {}",
                                ims::source_terms()[static_cast<std::size_t>(*selector.source)].meaning));
   }
 
-  Outcome unknown(std::string expected) {
-    explanation_.expected = std::move(expected);
+  Outcome unknown(std::string_view cause) {
     explanation_.observed = show_values(row_, values_, observed_);
-    return Outcome::unknown;
+    return doubt(row_, cause, explanation_);
   }
 
-  Outcome broken(std::string expected) {
-    if (!row_.expected.empty()) expected = row_.expected;
-    unknown(std::move(expected));
+  // Those of the expected values that were not observed.
+  std::string lacking(const Selection& expected) const {
+    std::string text;
+    const auto add = [&](std::string_view value) {
+      if (text.size() < kMaxShownLength && !observes(value))
+        text.append(text.empty() ? "" : ", ").append(value.substr(0, kMaxShownLength));
+    };
+    for (std::size_t i = expected.begin; i < expected.end; ++i) add(values_[i].text);
+    if (expected.empty()) std::for_each(row_.values.begin(), row_.values.end(), add);
+    return text;
+  }
+
+  Outcome broken(std::string expected) { return breach(std::move(expected), nullptr, {}); }
+
+  // `from` is the selector that gave `found`.
+  Outcome breach(std::string expected, const Selector* from, const Selection& found) {
+    explanation_.expected = row_.expected.empty() ? std::move(expected) : row_.expected;
+    explanation_.observed = show_values(row_, values_, observed_);
+    const std::string values = row_.check == Check::includes ? lacking(found)
+                               : found.empty()               ? ""
+                                                             : show_values(row_, values_, found);
+    explanation_.problem =
+        state_problem(row_, values_.context(),
+                      {explanation_.observed, explanation_.expected, observed_.empty(), from, values});
     return Outcome::broken;
   }
 
@@ -275,6 +297,18 @@ bool is_verbatim_copy(const Row& row, const ims::Context& context) {
   const auto same = [](const sip::Element& a, const sip::Element& b) { return a.text == b.text; };
   return evidence.reversed ? std::equal(own.begin(), own.end(), earlier.rbegin(), earlier.rend(), same)
                            : std::equal(own.begin(), own.end(), earlier.begin(), earlier.end(), same);
+}
+
+Outcome doubt(const Row& row, std::string_view cause, Explanation& explanation) {
+  explanation.expected = fmt::format("unknown: {}", cause);
+  explanation.problem = state_doubt(row, cause);
+  return Outcome::unknown;
+}
+
+Outcome excuse(std::string_view cause, Explanation& explanation) {
+  explanation.expected = fmt::format("unknown: {}", cause);
+  explanation.problem = excuse_problem(std::move(explanation.problem), cause);
+  return Outcome::unknown;
 }
 
 Outcome run_check(const Row& row, Evaluation& evaluation, const ipsec::Secrets* secrets,

@@ -108,6 +108,7 @@ void Judge::choose_conditions(const Table& table, bool list) {
 }
 
 void Judge::judge_table(const Table& table, bool is_own) {
+  table_ = &table;
   choose_conditions(table, is_own);
   for (const auto [rule, needs_its_condition] : shortlists_.of(table, evaluation_)) {
     if (needs_its_condition && !evaluation_.holds(rule->when)) continue;
@@ -135,6 +136,7 @@ void Judge::judge_rule(const Rule& rule) {
   const std::string_view line = offending_line(message, row.header, explanation_.observed);
   if (outcome == Outcome::broken) {
     add_finding(rule, row.header, sender_verdict(), line);
+    name_conditions(rule.when);
     record_fault(row);
   } else if (!has_finding_on(row.header)) {
     add_finding(rule, row.header, Verdict::inconclusive, line);
@@ -160,21 +162,20 @@ Outcome Judge::judge_row(const Rule& rule) {
     evaluation_.release(items.begin);
   }
   if (const std::string_view obstacle = evaluation_.take_obstacle(); !obstacle.empty()) {
-    explanation_ = {fmt::format("unknown: {}", obstacle), "not decoded"};
-    return Outcome::unknown;
+    explanation_ = {.observed = "not decoded"};
+    return doubt(row, obstacle, explanation_);
   }
   if (outcome != Outcome::broken) return outcome;
-  for (const Condition& excuse : row.excuses) {
-    if (!evaluation_.holds(excuse)) continue;
-    explanation_.expected += fmt::format(", but {}", settings_.rules->vocabulary().meaning_of(excuse));
-    return Outcome::unknown;
+  for (const Condition& fact : row.excuses) {
+    if (evaluation_.holds(fact)) return excuse(settings_.rules->vocabulary().meaning_of(fact), explanation_);
   }
   return outcome;
 }
 
 void Judge::give_up(const Rule& rule) {
   has_given_up_ = left_rows_unjudged_ = true;
-  explanation_ = {"unknown: this row and the later ones take too long on values of this size", "not judged"};
+  explanation_ = {.observed = "not judged"};
+  doubt(*rule.row, "this row and the later ones take too long on values of this size", explanation_);
   add_finding(rule, rule.row->header, Verdict::inconclusive, {});
   explanation_ = {};
   notices_.add("work-limit", evaluation_.context().current->envelope.frame,
@@ -214,7 +215,8 @@ void Judge::judge_defects(bool of_grammar) {
     if (!defect.culprit.empty())
       explanation_.observed.append(": ").append(defect.culprit.substr(0, kMaxShownCulprit));
     const bool is_unsure = may_be_copied(defect, context);
-    if (is_unsure) explanation_.expected += ", unless it copies a message that the capture lacks";
+    explanation_.problem = fmt::format("{} is malformed: {}.", defect.header, explanation_.observed);
+    if (is_unsure) excuse("it may copy a message that the capture lacks", explanation_);
     add_finding(*syntax_rule_, defect.header, is_unsure ? Verdict::inconclusive : sender_verdict(),
                 defect.line);
     explanation_ = {};
@@ -226,8 +228,20 @@ void Judge::judge_defects(bool of_grammar) {
 void Judge::add_finding(const Rule& rule, std::string_view header, Verdict verdict, std::string_view line) {
   judgement_.findings.push_back({rule.id, judgement_.table, std::string(header), verdict, rule.row->text,
                                  std::move(explanation_.expected), std::move(explanation_.observed),
-                                 std::string(line), rule.row->reference, std::move(explanation_.evidence)});
+                                 std::string(line), rule.reference, std::move(explanation_.evidence),
+                                 std::move(explanation_.problem)});
   judgement_.verdict = std::max(judgement_.verdict, verdict);
+}
+
+// Those that hold, and on which the row's condition rests.
+void Judge::name_conditions(const Condition& condition) {
+  if (condition.type == Condition::Type::negation || evaluation_.settled_by_bits(condition) == false) return;
+  for (const Condition& operand : condition.operands) name_conditions(operand);
+  if (condition.type != Condition::Type::table_condition) return;
+  auto& named = judgement_.findings.back().conditions;
+  const Definition& definition = table_->conditions[condition.index];
+  if (std::ranges::none_of(named, [&](const auto& earlier) { return earlier.first == definition.name; }))
+    named.emplace_back(definition.name, definition.text);
 }
 
 void Judge::record_sms() {

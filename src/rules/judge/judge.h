@@ -49,6 +49,7 @@ class Judge {
   void give_up(const Rule& rule);
   void judge_defects(bool of_grammar);
   void add_finding(const Rule& rule, std::string_view header, Verdict verdict, std::string_view line);
+  void name_conditions(const Condition& condition);
   void record_fault(const Row& row);
   void record_sms();
   bool is_reported(std::uint32_t header, std::uint32_t item) const;
@@ -59,6 +60,7 @@ class Judge {
   const ipsec::Secrets* secrets_;
   Notices& notices_;
   const Rule* syntax_rule_ = nullptr;
+  const Table* table_ = nullptr;  // whose rows are being judged
   Shortlists shortlists_;
   Evaluation evaluation_;
   Judgement judgement_;

@@ -28,6 +28,9 @@ struct Finding {
   std::string line;  // the offending header line; empty if the header is absent
   std::string_view reference;
   std::vector<std::uint64_t> evidence;  // earlier frames that the expected value came from
+  std::string problem;                  // one sentence, with the values
+  // Those of its table's conditions that chose the row: each name with its meaning.
+  std::vector<std::pair<std::string_view, std::string_view>> conditions;
 };
 
 struct Judgement {

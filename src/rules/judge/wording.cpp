@@ -6,7 +6,6 @@ namespace imslint::rules {
 namespace {
 
 constexpr std::size_t kMaxShownValues = 12;
-constexpr std::size_t kMaxShownLength = 400;
 
 std::string qualified(const Row& row, const std::string& value) {
   if (row.check == Check::in_domain) return value + " or a name below it";

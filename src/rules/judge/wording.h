@@ -8,6 +8,8 @@
 // The "observed" and "expected" of a finding.
 namespace imslint::rules {
 
+constexpr std::size_t kMaxShownLength = 400;
+
 std::string show_values(const Row& row, const Evaluation& values, const Selection& selection,
                         std::string_view separator = ", ");
 std::string show_literals(const Row& row);

@@ -179,6 +179,7 @@ Step parse_step(std::string_view term, const SelectorNames& names) {
   const StepName& known = kStepNames[index_of(kStepNames, take_until(argument, '('), "step")];
   if (argument.ends_with(')')) argument.remove_suffix(1);
   Step step{known.op, std::string(argument), parse_number(argument).value_or(0)};
+  step.name = known.name;
   const bool fits = known.argument == Argument::none ? argument.empty()
                     : known.argument == Argument::number
                         ? step.number > 0
@@ -198,6 +199,7 @@ void parse_root(std::string_view term, std::string_view& rest, const SelectorNam
   } else if (term.starts_with("px_")) {
     const std::vector<std::string>& parameters = names.parameters;
     selector.root = Root::parameter;
+    selector.name = term;
     selector.index =
         static_cast<std::size_t>(std::find(parameters.begin(), parameters.end(), term) - parameters.begin());
     if (selector.index == parameters.size()) {

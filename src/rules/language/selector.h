@@ -96,6 +96,7 @@ struct Step {
   std::size_t number = 0;
   std::vector<body::XmlStep> path;
   std::shared_ptr<const Test> test;
+  std::string_view name;  // as rule files write it
 };
 
 enum class Root : std::uint8_t {
@@ -125,7 +126,7 @@ struct Selector {
   std::optional<ims::Source> source;  // nothing: the message being judged
   Root root = Root::header;
   sip::HeaderId header = sip::HeaderId::other;
-  std::string name;       // of a header that sip::HeaderId does not know
+  std::string name;       // of a header or a parameter
   std::size_t index = 0;  // of a parameter
   std::vector<Step> steps;
   ims::Fault place;  // where in its message the values lie

@@ -56,6 +56,7 @@ struct Row {
   bool optional = false;
   bool gate = false;
   std::string text, expected, reference;
+  std::string problem;  // in place of the sentence that the kind of check gives
 };
 
 // A row in one table.
@@ -66,6 +67,7 @@ struct Rule {
   std::string when_text;
   bool lab_only = false;
   std::uint64_t release = 0;
+  std::string reference;              // the row's, or else its table's
   std::vector<std::string> readings;  // where it departs from the letter of the table
 };
 

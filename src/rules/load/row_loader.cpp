@@ -92,7 +92,7 @@ bool compares_like_with_like(const Row& row) {
 
 std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vocabulary) {
   json.allow_only({"id", "when", "select", "check", "value", "from", "as", "text", "ref", "lab", "rel",
-                   "each", "optional", "unless", "gate", "expected", "erratum"});
+                   "each", "optional", "unless", "gate", "expected", "erratum", "problem"});
   const auto row = std::make_shared<Row>();
   load_id(json, *row);
   const CheckName& check = entry_named(kCheckNames, json.required_text("check"), "check");
@@ -100,7 +100,8 @@ std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vo
   row->check_name = check.name;
   row->text = json.required_text("text");
   row->expected = json.text("expected");
-  row->reference = json.has("ref") ? json.text("ref") : "RFC 3261";
+  row->reference = json.text("ref");
+  row->problem = json.text("problem");
   row->optional = json.flag("optional");
   row->gate = json.flag("gate");
   if (json.has("each")) row->each = parse_selector(json.text("each"), vocabulary);

@@ -40,6 +40,21 @@ void add_readings(Rule& rule, const JsonObject& json, const Vocabulary& vocabula
   }
 }
 
+// "RFC 3261 8.1" and "IR.92 2.2" do, unlike "RFC 3261" and "IR.92".
+bool names_clause(std::string_view reference) {
+  const std::string_view series = take_word(reference);
+  if (std::all_of(series.begin(), series.end(), is_alpha)) take_word(reference);
+  return !trim(reference).empty();
+}
+
+std::string reference_of(const Row& row, const Table& table) {
+  if (names_clause(row.reference)) return row.reference;
+  // The table of a step is named after its procedure.
+  const std::string clause = table.id.substr(0, table.id.find('/'));
+  const std::string own = (table.specification.empty() ? "table" : table.specification) + " " + clause;
+  return row.reference.empty() || row.reference == table.specification ? own : own + ", " + row.reference;
+}
+
 // "Via" names all rows of the header, and "Via/sent-by" also "Via/sent-by.port".
 bool is_named_by(const Rule& rule, std::string_view name) {
   const std::string_view id = rule.row->id;
@@ -74,6 +89,7 @@ Table TableLoader::load(const JsonObject& json, const Table* base) {
   }
   for (Rule& rule : load_rules(json, "rows", table.conditions)) {
     rule.id = table.id + "/" + rule.row->id;
+    rule.reference = reference_of(*rule.row, table);
     table.rules.push_back(std::move(rule));
   }
   return table;

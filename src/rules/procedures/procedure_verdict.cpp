@@ -237,15 +237,9 @@ class Conclusion {
 
   void add_finding(const Rule& rule, Verdict verdict, const ims::Observed& on, std::string expected,
                    std::string observed, const ims::ObservedPtr& evidence) {
-    Finding finding{rule.id,
-                    record_.id,
-                    rule.row->header,
-                    verdict,
-                    rule.row->text,
-                    std::move(expected),
-                    std::move(observed),
-                    {},
-                    rule.row->reference};
+    Finding finding{rule.id,        record_.id,          rule.row->header,    verdict,
+                    rule.row->text, std::move(expected), std::move(observed), {},
+                    rule.reference};
     if (evidence) finding.evidence = {evidence->envelope.frame};
     record_.findings.push_back({on.id, on.envelope.frame, std::move(finding)});
   }
