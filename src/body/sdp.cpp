@@ -11,11 +11,15 @@ namespace {
 // RTP has no more payload types, and the limit keeps their look-up cheap.
 constexpr std::size_t kMaxCodecs = 128;
 
-// RFC 3551 6, as far as telephony uses them.
-constexpr SdpCodec kStaticCodecs[] = {{"0", {}, "PCMU", "8000"},  {"3", {}, "GSM", "8000"},
-                                      {"4", {}, "G723", "8000"},  {"8", {}, "PCMA", "8000"},
-                                      {"9", {}, "G722", "8000"},  {"13", {}, "CN", "8000"},
-                                      {"18", {}, "G729", "8000"}, {"34", {}, "H263", "90000"}};
+// RFC 3551 6.
+constexpr unsigned kLastStaticType = 34;
+constexpr std::pair<std::string_view, std::string_view> kStaticEncodings[] = {
+    {"0", "PCMU/8000"},    {"3", "GSM/8000"},    {"4", "G723/8000"},   {"5", "DVI4/8000"},
+    {"6", "DVI4/16000"},   {"7", "LPC/8000"},    {"8", "PCMA/8000"},   {"9", "G722/8000"},
+    {"10", "L16/44100/2"}, {"11", "L16/44100"},  {"12", "QCELP/8000"}, {"13", "CN/8000"},
+    {"14", "MPA/90000"},   {"15", "G728/8000"},  {"16", "DVI4/11025"}, {"17", "DVI4/22050"},
+    {"18", "G729/8000"},   {"25", "CelB/90000"}, {"26", "JPEG/90000"}, {"28", "nv/90000"},
+    {"31", "H261/90000"},  {"32", "MPV/90000"},  {"33", "MP2T/90000"}, {"34", "H263/90000"}};
 
 SdpLine split_line(std::string_view line) {
   const std::string_view text = line.substr(2);
@@ -47,15 +51,28 @@ SdpCodec* find_codec(SdpStream& stream, std::string_view payload_type) {
   return found == stream.codecs.end() ? nullptr : &*found;
 }
 
+SdpCodec& add_codec(SdpStream& stream, std::string_view payload_type) {
+  return stream.codecs.emplace_back(SdpCodec{.payload_type = payload_type, .stream = stream.place});
+}
+
+void read_encoding(std::string_view text, SdpCodec& codec) {
+  std::string_view rest = text;
+  codec.name = take_until(rest, '/');
+  codec.rate = take_until(rest, '/');
+  codec.channels = rest.empty() ? "1" : rest;
+  codec.encoding = text.substr(0, codec.name.size() + 1 + codec.rate.size());
+}
+
 void list_codecs(SdpStream& stream) {
   if (!icontains(stream.protocol, "RTP/")) return;
   stream.codecs.reserve(8);
   for (std::string_view rest = stream.formats; !rest.empty() && stream.codecs.size() < kMaxCodecs;) {
-    SdpCodec& codec = stream.codecs.emplace_back(SdpCodec{take_word(rest)});
-    for (const SdpCodec& known : kStaticCodecs) {
-      if (known.payload_type == codec.payload_type) codec = known;
-    }
+    SdpCodec& codec = add_codec(stream, take_word(rest));
     codec.is_listed = true;
+    if (parse_number(codec.payload_type) > kLastStaticType) continue;
+    for (const auto& [payload_type, encoding] : kStaticEncodings) {
+      if (payload_type == codec.payload_type) read_encoding(encoding, codec);
+    }
   }
 }
 
@@ -65,13 +82,10 @@ void read_rtpmap(std::string_view rtpmap, SdpStream& stream) {
   SdpCodec* codec = find_codec(stream, payload_type);
   if (!codec || !codec->rtpmap.empty()) {
     if (stream.codecs.size() == 2 * kMaxCodecs) return;
-    codec = &stream.codecs.emplace_back(SdpCodec{payload_type});
+    codec = &add_codec(stream, payload_type);
   }
-  std::string_view encoding = take_word(rest);
   codec->rtpmap = rtpmap;
-  codec->name = take_until(encoding, '/');
-  codec->rate = take_until(encoding, '/');
-  if (!encoding.empty()) codec->channels = encoding;
+  read_encoding(take_word(rest), *codec);
 }
 
 void read_precondition(const SdpLine& line, std::string_view attribute, SdpStream& stream) {
@@ -135,26 +149,20 @@ Sdp::Sdp(std::string_view text) {
     lines_.push_back(split_line(line));
   }
   starts.emplace_back(text.data() + text.size(), lines_.size());
-  const auto place = [&](SdpSection& section, std::size_t i) {
+  const auto delimit = [&](SdpSection& section, std::size_t i) {
     section.text = {starts[i].first, starts[i + 1].first};
     section.lines = lines().subspan(starts[i].second, starts[i + 1].second - starts[i].second);
   };
 
-  place(session_, 0);
+  delimit(session_, 0);
   read_section(session_);
   origin_ = split_origin(session_.value_for("o").value_or(""));
   streams_.resize(starts.size() - 2, {session_});
   for (std::size_t i = 0; i < streams_.size(); ++i) {
-    place(streams_[i], i + 1);
+    delimit(streams_[i], i + 1);
+    streams_[i].place = i;
     read_stream(streams_[i]);
   }
-}
-
-std::string_view sdp_mirrored(std::string_view direction) {
-  if (iequals(direction, "send")) return "recv";
-  if (iequals(direction, "recv")) return "send";
-  if (iequals(direction, "sendonly")) return "recvonly";
-  return iequals(direction, "recvonly") ? "sendonly" : direction;
 }
 
 }  // namespace imslint::body

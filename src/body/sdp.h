@@ -37,6 +37,8 @@ struct SdpCodec {
   std::string_view channels = "1";
   std::string_view parameters;  // "mode-set=0,1; max-red=0"
   bool is_listed = false;       // in the m= line
+  std::string_view encoding;    // "AMR/8000"
+  std::size_t stream = 0;       // its place
 };
 
 // An a=curr, a=des or a=conf line of the type qos (RFC 3312 5).
@@ -59,6 +61,7 @@ struct SdpSection {
 };
 
 struct SdpStream : SdpSection {
+  std::size_t place = 0;  // among the streams, which pairs it with one of another description
   std::string_view type, port, protocol;
   std::string_view formats;      // separated by spaces
   std::vector<SdpCodec> codecs;  // in the order of the m= line, then those that only an rtpmap names
@@ -85,8 +88,5 @@ class Sdp {
   SdpSection session_;
   std::vector<SdpStream> streams_;
 };
-
-// A direction of media or of a precondition (RFC 3312 5) as the other side sees it.
-std::string_view sdp_mirrored(std::string_view direction);
 
 }  // namespace imslint::body

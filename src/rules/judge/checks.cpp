@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "base/text.h"
 #include "ims/security.h"
@@ -57,7 +58,8 @@ class CheckRun {
       case Check::digest:
         return check_digest(secrets);
       case Check::holds:
-        return broken({});
+        if (observed_.evidence) explanation_.evidence = {observed_.evidence->message->envelope.frame};
+        return breach({}, observed_.evidence ? &row_.select : nullptr, {});
       default:
         return compare();
     }
@@ -88,7 +90,7 @@ class CheckRun {
 
   bool fits(const Value& value, std::string_view expected) const {
     if (gives_up_on(value, expected)) return true;
-    if (row_.check == Check::is) return same_value(value, expected, row_.as);
+    if (row_.check == Check::is || row_.check == Check::overlaps) return same_value(value, expected, row_.as);
     if (row_.check == Check::like) return matches_pattern(value.text, expected, row_.as != Kind::exact);
     if (row_.check == Check::in_domain) return is_in_domain(value.text, expected);
     const auto number = number_in(value.text);
@@ -132,7 +134,7 @@ class CheckRun {
                     : std::all_of(row_.values.begin(), row_.values.end(),
                                   [&](const auto& literal) { return observes(literal); });
     }
-    return all_observed([&](const Value& value) {
+    const auto is_expected = [&](const Value& value) {
       for (const std::string& literal : row_.values) {
         if (fits(value, literal)) return true;
       }
@@ -140,7 +142,9 @@ class CheckRun {
         if (fits(value, values_[i].text)) return true;
       }
       return false;
-    });
+    };
+    if (row_.check != Check::overlaps) return all_observed(is_expected);
+    return !observed_.empty() && !all_observed(std::not_fn(is_expected));
   }
 
   // Later alternatives are looked at only if the earlier ones do not settle it.

@@ -9,9 +9,9 @@ const std::vector<Shortlists::Entry>& Shortlists::of(const Table& table, const E
   if (!is_new) return known->second;
   for (const Rule& rule : table.rules) {
     if (!is_in_force(rule)) continue;
+    const std::optional<bool> holds = evaluation.settled_by_bits(rule.when);
     // The condition of a row with "each" is evaluated for each item.
-    const std::optional<bool> holds = rule.row->each ? true : evaluation.settled_by_bits(rule.when);
-    if (holds.value_or(true)) known->second.push_back({&rule, !holds.has_value()});
+    if (holds.value_or(true)) known->second.push_back({&rule, !holds.has_value() && !rule.row->each});
   }
   return known->second;
 }

@@ -90,6 +90,8 @@ class Evaluation {
   bool apply_to_section(const Step& step, const body::SdpSection& section);
   bool apply_to_codec(const Step& step, const Value& value);
   bool apply_to_address(const Step& step, const body::SdpAddress& address);
+  void push_codec(const body::SdpCodec& codec);
+  void push_same_codecs(const body::SdpStream& stream, const body::SdpCodec& wanted);
   void push_lines(std::span<const body::SdpLine> lines, std::string_view key, Kind kind);
   void push_parts(const Step& step, const Value& value);
   void push_xml(const Step& step, const Value& value);

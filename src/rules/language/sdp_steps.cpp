@@ -1,6 +1,8 @@
 // The selector steps that look into SDP.
 #include "base/text.h"
+#include "body/sdp_preconditions.h"
 #include "body/sdp_syntax.h"
+#include "body/speech_bandwidth.h"
 #include "rules/language/evaluation.h"
 #include "sip/params.h"
 
@@ -22,6 +24,12 @@ bool is_encoded_as(const body::SdpCodec& codec, std::string_view encodings) {
     if ((rate.empty() || rate == codec.rate) && (wanted.empty() || wanted == codec.channels)) return true;
   }
   return false;
+}
+
+// The place of the stream that `item` is or belongs to.
+std::optional<std::size_t> stream_of(const Value& item) {
+  if (item.kind == Kind::stream) return sdp_part<body::SdpStream>(item).place;
+  return item.kind == Kind::codec ? std::optional(sdp_part<body::SdpCodec>(item).stream) : std::nullopt;
 }
 
 }  // namespace
@@ -62,6 +70,9 @@ bool Evaluation::apply_to_sdp_part(const Step& step, const Value& value) {
       const auto& precondition = sdp_part<body::SdpPrecondition>(value);
       if (step.op == Op::strength) push_if_any(precondition.strength);
       if (step.op == Op::direction) push_if_any(precondition.direction);
+      if (step.op == Op::resources) {
+        for (const std::string_view resource : body::resources_of(precondition)) push(resource);
+      }
       return step.op >= Op::session;
     }
     case Kind::origin: {
@@ -82,6 +93,17 @@ bool Evaluation::apply_to_stream(const Step& step, const body::SdpStream& stream
     case Op::active:
       if (step.op == Op::media || stream.is_active()) push_sdp_part(stream.text, Kind::stream, &stream);
       return true;
+    case Op::same_stream:
+      if (stream.place == stream_of(item_)) push_sdp_part(stream.text, Kind::stream, &stream);
+      return true;
+    case Op::same_codec:
+      if (item_.kind == Kind::codec) push_same_codecs(stream, sdp_part<body::SdpCodec>(item_));
+      return true;
+    case Op::least_bandwidth:
+    case Op::most_bandwidth:
+      if (const auto need = step.op == Op::least_bandwidth ? least_bandwidth(stream) : most_bandwidth(stream))
+        push_number(*need);
+      return true;
     case Op::type:
       push_if_any(stream.type);
       return true;
@@ -96,8 +118,7 @@ bool Evaluation::apply_to_stream(const Step& step, const body::SdpStream& stream
       return true;
     case Op::codec:
       for (const body::SdpCodec& codec : stream.codecs) {
-        if (is_encoded_as(codec, step.argument))
-          push_sdp_part(codec.rtpmap.empty() ? codec.payload_type : codec.rtpmap, Kind::codec, &codec);
+        if (is_encoded_as(codec, step.argument)) push_codec(codec);
       }
       return true;
     case Op::current:
@@ -145,6 +166,7 @@ bool Evaluation::apply_to_codec(const Step& step, const Value& value) {
     default:
       if (step.op == Op::payload_type) push(codec.payload_type, Kind::number);
       if (step.op == Op::name) push_if_any(codec.name);
+      if (step.op == Op::encoding) push_if_any(codec.encoding);
       if (step.op == Op::rate) push_if_any(codec.rate, Kind::number);
       if (step.op == Op::channels) push(codec.channels, Kind::number);
       return step.op >= Op::session;
@@ -156,6 +178,23 @@ bool Evaluation::apply_to_address(const Step& step, const body::SdpAddress& addr
   if (step.op == Op::address_type) push_if_any(address.address_type);
   if (step.op == Op::address) push_if_any(address.address, Kind::host);
   return step.op >= Op::session;
+}
+
+void Evaluation::push_codec(const body::SdpCodec& codec) {
+  push_sdp_part(codec.rtpmap.empty() ? codec.payload_type : codec.rtpmap, Kind::codec, &codec);
+}
+
+// An answer should keep the number of a codec, but need not (RFC 3264 6.1).
+void Evaluation::push_same_codecs(const body::SdpStream& stream, const body::SdpCodec& wanted) {
+  const auto is_alike = [&](const body::SdpCodec& codec) {
+    return codec.is_listed && iequals(codec.encoding, wanted.encoding);
+  };
+  for (const body::SdpCodec& codec : stream.codecs) {
+    if (is_alike(codec) && codec.payload_type == wanted.payload_type) return push_codec(codec);
+  }
+  for (const body::SdpCodec& codec : stream.codecs) {
+    if (is_alike(codec)) push_codec(codec);
+  }
 }
 
 void Evaluation::push_lines(std::span<const body::SdpLine> lines, std::string_view key, Kind kind) {

@@ -88,6 +88,12 @@ constexpr StepName kStepNames[] = {
     {"network-type", Op::network_type},
     {"address-type", Op::address_type},
     {"address", Op::address},
+    {"encoding", Op::encoding},
+    {"resources", Op::resources},
+    {"same-stream", Op::same_stream},
+    {"same-codec", Op::same_codec},
+    {"least-bandwidth", Op::least_bandwidth},
+    {"most-bandwidth", Op::most_bandwidth},
 };
 
 struct RootName {
@@ -222,7 +228,8 @@ void parse_root(std::string_view term, std::string_view& rest, const SelectorNam
 }
 
 bool narrows_only(Op op) {
-  return op <= Op::filter || op == Op::part || op == Op::media || op == Op::session || op == Op::active;
+  return op <= Op::filter || op == Op::part || op == Op::media || op == Op::session || op == Op::active ||
+         op == Op::same_stream;
 }
 
 const Selector* selector_named(std::string_view name, const SelectorNames& names) {

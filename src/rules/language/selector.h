@@ -88,6 +88,12 @@ enum class Op : std::uint8_t {
   network_type,
   address_type,
   address,
+  encoding,
+  resources,
+  same_stream,
+  same_codec,
+  least_bandwidth,
+  most_bandwidth,
 };
 
 struct Step {

@@ -19,6 +19,7 @@ enum class Check : std::uint8_t {
   absent,
   is,
   includes,
+  overlaps,
   echoes,
   differs,
   like,

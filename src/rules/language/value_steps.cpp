@@ -1,6 +1,6 @@
 // The selector steps that take a header value or a URI apart.
 #include "base/text.h"
-#include "body/sdp.h"
+#include "body/sdp_preconditions.h"
 #include "rules/language/evaluation.h"
 #include "sip/element.h"
 #include "sip/params.h"

@@ -20,6 +20,7 @@ constexpr CheckName kCheckNames[] = {
     {"absent", Check::absent},
     {"is", Check::is, true},
     {"includes", Check::includes, true},
+    {"overlaps", Check::overlaps, true},
     {"echoes", Check::echoes, true},
     {"differs", Check::differs, true},
     {"like", Check::like, true},

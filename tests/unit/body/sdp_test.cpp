@@ -2,7 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include "body/sdp_preconditions.h"
 #include "body/sdp_syntax.h"
+#include "body/speech_bandwidth.h"
 
 namespace imslint::body {
 namespace {
@@ -89,10 +91,11 @@ TEST(Sdp, JoinsFormatsWithTheirAttributes) {
       "m=audio 2 RTP/AVP 97 8 99\na=fmtp:97 max-red=0\na=rtpmap:98 EVS/16000/2\na=rtpmap:97 AMR/8000\n");
   using testing::FieldsAre;
   EXPECT_THAT(sdp.streams()[0].codecs,
-              testing::ElementsAre(FieldsAre("97", "97 AMR/8000", "AMR", "8000", "1", "max-red=0", true),
-                                   FieldsAre("8", "", "PCMA", "8000", "1", "", true),
-                                   FieldsAre("99", "", "", "", "1", "", true),
-                                   FieldsAre("98", "98 EVS/16000/2", "EVS", "16000", "2", "", false)));
+              testing::ElementsAre(
+                  FieldsAre("97", "97 AMR/8000", "AMR", "8000", "1", "max-red=0", true, "AMR/8000", 0),
+                  FieldsAre("8", "", "PCMA", "8000", "1", "", true, "PCMA/8000", 0),
+                  FieldsAre("99", "", "", "", "1", "", true, "", 0),
+                  FieldsAre("98", "98 EVS/16000/2", "EVS", "16000", "2", "", false, "EVS/16000", 0)));
 }
 
 TEST(Sdp, ReadsPreconditions) {
@@ -104,6 +107,39 @@ TEST(Sdp, ReadsPreconditions) {
       sdp.streams()[0].preconditions,
       testing::ElementsAre(FieldsAre("curr", "qos local none", "", "local", "none"),
                            FieldsAre("des", "qos optional remote send", "optional", "remote", "send")));
+}
+
+TEST(Sdp, TellsWhoLacksMandatoryResources) {
+  const Sdp none("");
+  const Sdp insists("m=audio 4 RTP/AVP 0\na=des:qos mandatory remote send");
+  const Sdp declines("m=audio 0 RTP/AVP 0\na=des:qos mandatory remote send");
+  const Sdp half_ready("m=audio 2 RTP/AVP 0\na=curr:qos local send\na=des:qos mandatory local send");
+  const Sdp waiting("m=audio 2 RTP/AVP 0\na=curr:qos local none\na=des:qos mandatory local sendrecv");
+  EXPECT_FALSE(lacks_resources(half_ready, none));
+  EXPECT_TRUE(lacks_resources(half_ready, insists));
+  EXPECT_TRUE(lacks_resources(waiting, none));
+  EXPECT_FALSE(lacks_resources(waiting, declines));
+}
+
+TEST(Sdp, WorksOutTheBandwidthOfSpeech) {
+  const std::tuple<std::string, std::optional<unsigned>, std::optional<unsigned>> cases[] = {
+      {"AMR/8000", 29, 38},
+      {"AMR/8000\na=fmtp:97 octet-align=1", 30, 38},
+      {"AMR/8000\nc=IN IP6 ::1", 37, 38},
+      {"AMR-WB/16000", 41, 49},
+      {"AMR-WB/16000\na=fmtp:97 mode-set=0,2,1", 30, 38},
+      {"EVS/16000", 145, 153},
+      {"EVS/16000\na=fmtp:97 br=5.9-24.4", 42, 50},
+      {"EVS/16000\na=fmtp:97 br=13.2", 30, 49},
+      {"EVS/16000\na=fmtp:97 br=13.2;mode-set=0,1,2", 30, 38},
+      {"opus/48000/2", std::nullopt, std::nullopt},
+  };
+  for (const auto& [codec, least, most] : cases) {
+    const std::string text = "m=audio 2 RTP/AVP 97 13\na=rtpmap:97 " + codec;
+    const Sdp sdp(text);
+    EXPECT_EQ(least_bandwidth(sdp.streams()[0]), least) << codec;
+    EXPECT_EQ(most_bandwidth(sdp.streams()[0]), most) << codec;
+  }
 }
 
 }  // namespace
