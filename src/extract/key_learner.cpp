@@ -79,10 +79,10 @@ void KeyLearner::on_register(Envelope& envelope, const sip::Message& message) {
   esp_.ring().answer(*challenge, envelope.frame);
   const ipsec::AkaVector* answer = esp_.ring().vector_for(*challenge);
   if (!answer) return;
-  const auto verdict =
-      ipsec::verify_aka_digest(*answer, {field("username"), field("realm"), field("nonce"), field("uri"),
-                                         field("qop"), field("nc"), field("cnonce"), field("algorithm"),
-                                         field("response"), message.method(), message.body(), field("auts")});
+  const auto verdict = ipsec::verify_aka_digest(
+      *answer, {field("username"), field("realm"), field("nonce"), field("uri"), field("qop"), field("nc"),
+                field("cnonce"), field("algorithm"), field("response"), message.method(), message.sent_body(),
+                field("auts")});
   if (verdict != ipsec::DigestVerdict::no_secret) {
     envelope.aka_response_correct = verdict == ipsec::DigestVerdict::correct;
   }

@@ -1,59 +1,44 @@
 #include "sip/element.h"
 
+#include <algorithm>
+
 #include "base/byte_scan.h"
 #include "base/text.h"
 #include "sip/char_class.h"
+#include "sip/header_params.h"
+#include "sip/header_text.h"
+#include "sip/header_values.h"
 #include "sip/params.h"
 
 namespace imslint::sip {
 namespace {
 
-constexpr std::uint64_t kMaxCSeq = 0x7FFFFFFF;  // RFC 3261 8.1.1.5
-constexpr std::uint64_t kMaxNumber = 0xFFFFFFFF;
-constexpr std::string_view kOpenQuote = "a quoted string is not closed";
-
-bool is_number(std::string_view text, std::uint64_t limit) {
-  return parse_number(text).value_or(limit + 1) <= limit;
+void record(ParsedElement& parsed, const ParamError& error) {
+  parsed.error = error.cause;
+  if (!error.culprit.empty()) parsed.culprit = error.culprit;
 }
 
-// `params` is what follows the first separator.
-std::string_view params_error(std::string_view params, char separator) {
-  const char* at = params.data();
-  const char* const end = at + params.size();
-  const auto skip_spaces = [&] {
-    while (at != end && is_space(*at)) ++at;
-  };
-  while (true) {
-    skip_spaces();
-    const char* const name = at;
-    at = skip_class(at, end, kToken);
-    if (at == name) return "a parameter has no name";
-    skip_spaces();
-    if (at != end && *at == '=') {
-      ++at;
-      skip_spaces();
-      const char* const value = at;
-      if (at != end && *at == '"') {
-        const std::size_t length = skip_quoted({at, end}, 0);
-        if (length == std::string_view::npos) return kOpenQuote;
-        at += length;
-      } else {
-        at = skip_class(at, end, kGenValue);
-      }
-      if (at == value) return "a parameter's value is neither a token nor quoted";
-      skip_spaces();
-    }
-    if (at == end) return {};
-    if (*at++ != separator) return "a parameter holds a character that needs quotes";
+// Takes `rest`, which follows the value, for its parameters.
+void read_params(HeaderId id, std::string_view rest, ParsedElement& parsed) {
+  if (rest.empty()) return;
+  if (!rest.starts_with(';')) {
+    parsed.error = "text follows the value";
+    return;
+  }
+  parsed.element.params = rest.substr(1);
+  if (header_info(id).has_params) {
+    record(parsed, check_params(id, parsed.element.params));
+  } else {
+    parsed.error = "the header takes no parameters";
   }
 }
 
-// Splits at the first semicolon and checks what follows it.
-ParsedElement parse_with_params(std::string_view text) {
-  const std::size_t semicolon = text.find(';');
-  if (semicolon == std::string_view::npos) return {{text, text, {}}, {}, text};
-  const std::string_view params = text.substr(semicolon + 1);
-  return {{text, trim(text.substr(0, semicolon)), params}, params_error(params, ';'), text};
+// Splits at the first semicolon, if the header has parameters.
+ParsedElement split_params(HeaderId id, std::string_view text) {
+  const std::size_t end = header_info(id).has_params ? std::min(text.find(';'), text.size()) : text.size();
+  ParsedElement parsed{{text, trim(text.substr(0, end)), {}}, {}, text};
+  read_params(id, text.substr(end), parsed);
+  return parsed;
 }
 
 bool is_display_name(std::string_view name) {
@@ -65,13 +50,11 @@ bool is_display_name(std::string_view name) {
 }
 
 ParsedElement parse_addr_spec(HeaderId id, std::string_view text) {
-  // These two have no header parameters, so a semicolon belongs to the URI (RFC 3325 9).
-  const bool whole = id == HeaderId::p_asserted_identity || id == HeaderId::p_preferred_identity;
-  ParsedElement parsed = whole ? ParsedElement{{text, text, {}}, {}, text} : parse_with_params(text);
+  ParsedElement parsed = split_params(id, text);
   const std::string_view uri = parsed.element.value;
   if (id == HeaderId::contact && text == "*") return parsed;
   if (!is_valid_uri(uri)) return {parsed.element, Defect::kInvalidUri, uri};
-  if (header_info(id).grammar == Grammar::name_addr || uri.find('?') != std::string_view::npos) {
+  if (header_info(id).grammar != Grammar::address || uri.find('?') != std::string_view::npos) {
     parsed.error = "the URI must stand in angle brackets";
   }
   return parsed;
@@ -93,65 +76,35 @@ ParsedElement parse_address(HeaderId id, std::string_view text) {
   const std::string_view uri = text.substr(open + 1, close - open - 1);
   const std::string_view rest = trim(text.substr(close + 1));
   parsed.element.value = uri;
-  if (rest.starts_with(';')) {
-    parsed.element.params = rest.substr(1);
-    parsed.error = params_error(parsed.element.params, ';');
-  } else if (!rest.empty()) {
-    parsed.error = "text follows the URI";
-  }
-  if (!is_display_name(trim(text.substr(0, open)))) parsed.error = "the display name needs quotes";
+  read_params(id, rest, parsed);
+  if (open > 0 && header_info(id).grammar == Grammar::bracketed_uri)
+    return {parsed.element, "text precedes the URI", text};
+  if (!is_display_name(trim(text.substr(0, open))))
+    return {parsed.element, "the display name needs quotes", text};
   if (parsed.error.empty() && !is_valid_uri(uri)) return {parsed.element, Defect::kInvalidUri, uri};
   return parsed;
 }
 
+// Other schemes may have a token68 in place of parameters (RFC 8898 2.3), and are not checked.
 ParsedElement parse_credentials(std::string_view text) {
   std::string_view params = text;
   const std::string_view scheme = take_word(params);
-  return {
-      {text, scheme, params}, is_token(scheme) ? params_error(params, ',') : "the scheme is no token", text};
+  ParsedElement parsed{{text, scheme, params}, {}, text};
+  if (iequals(scheme, "Digest")) {
+    record(parsed, check_digest_params(params));
+  } else if (!is_token(scheme) || params.empty()) {
+    parsed.error = "the value is not a scheme and its parameters";
+  }
+  return parsed;
 }
 
-bool is_via(std::string_view value) {
-  const Via via = split_via(value);
-  const HostPort place = split_host_port(via.sent_by);
-  return is_token(via.protocol) && is_token(via.version) && is_token(via.transport) &&
-         is_valid_host(place.host) &&
-         (place.port.empty() ? !via.sent_by.ends_with(':') : is_number(place.port, 65535));
-}
-
-bool is_media_type(std::string_view value) {
-  return is_token(trim(take_until(value, '/'))) && is_token(trim(value));
-}
-
-bool is_call_id(std::string_view text) {
-  if (text.ends_with('@')) return false;
-  const std::string_view local = take_until(text, '@');
-  return !local.empty() && all_in(local, kWord) && all_in(text, kWord);
-}
-
-bool is_cseq(std::string_view text) {
-  return is_number(take_word(text), kMaxCSeq) && is_token(trim(text));
-}
-
-// "Sat, 13 Nov 2010 23:29:00 GMT"
-bool is_date(std::string_view text) {
-  constexpr std::string_view shape = "aaa, 00 aaa 0000 00:00:00 gmt";
-  const auto fits = [](char c, char form) {
-    return form == 'a' ? is_alpha(c) : form == '0' ? is_digit(c) : to_lower(c) == form;
-  };
-  return std::equal(text.begin(), text.end(), shape.begin(), shape.end(), fits);
-}
-
-bool is_warning(std::string_view text) {
-  const std::string_view code = take_word(text);
-  const std::string_view agent = take_word(text);
-  text = trim(text);
-  return code.size() == 3 && is_number(code, 999) && all_in(agent, kGenValue) && text.starts_with('"') &&
-         skip_quoted(text, 0) == text.size();
-}
-
-ParsedElement require(ParsedElement parsed, bool holds, std::string_view error) {
-  if (!holds) parsed.error = error;
+// A comment may stand between the delay and the parameters.
+ParsedElement parse_retry_after(std::string_view text) {
+  const std::string_view rest = text.substr(std::min(text.find_first_of("(;"), text.size()));
+  ParsedElement parsed{{text, trim(text.substr(0, text.size() - rest.size())), {}}, {}, text};
+  const std::size_t comment = rest.starts_with('(') ? comment_length(rest) : 0;
+  if (comment == std::string_view::npos) return {parsed.element, "a comment is not closed", text};
+  read_params(HeaderId::retry_after, trim(rest.substr(comment)), parsed);
   return parsed;
 }
 
@@ -170,51 +123,16 @@ bool holds_params(std::string_view a, std::string_view b, Exempt is_exempt) {
 }  // namespace
 
 ParsedElement parse_element(HeaderId id, std::string_view text) {
-  const ParsedElement whole{{text, text, {}}, {}, text};
-  switch (header_info(id).grammar) {
-    case Grammar::text:
-      return whole;
-    case Grammar::token: {
-      const ParsedElement parsed = parse_with_params(text);
-      return require(parsed, is_token(parsed.element.value), "the value is no token");
-    }
-    case Grammar::media_type: {
-      const ParsedElement parsed = parse_with_params(text);
-      return require(parsed, is_media_type(parsed.element.value), "the value is not type/subtype");
-    }
-    case Grammar::address:
-    case Grammar::name_addr:
-      return parse_address(id, text);
-    case Grammar::via: {
-      const ParsedElement parsed = parse_with_params(text);
-      return require(parsed, is_via(parsed.element.value), "the value is not SIP/2.0/transport host[:port]");
-    }
-    case Grammar::number:
-      return require(whole, is_number(text, id == HeaderId::max_forwards ? 255 : kMaxNumber),
-                     "the value is no number in range");
-    case Grammar::call_id:
-      return require(whole, is_call_id(text), "the value is not word[@word]");
-    case Grammar::cseq:
-      return require(whole, is_cseq(text), "the value is not a number below 2^31 and a method");
-    case Grammar::rack:
-      return require(whole, is_number(take_word(text), kMaxNumber) && is_cseq(text),
-                     "the value is not two numbers and a method");
-    case Grammar::credentials:
-      return parse_credentials(text);
-    case Grammar::date:
-      return require(whole, is_date(text), "the value is no RFC 1123 date in GMT");
-    case Grammar::retry_after: {
-      const std::string_view seconds = trim(text.substr(0, text.find_first_of("(;")));
-      const std::size_t comment_end = text.find('(') < text.find(';') ? text.rfind(')') : 0;
-      const std::string_view params = text.substr(std::min(text.find(';', comment_end), text.size()));
-      return require({{text, seconds, params}, {}, text}, is_number(seconds, kMaxNumber),
-                     "the delay is no number in range");
-    }
-    case Grammar::warning:
-      return require(whole, is_warning(text),
-                     "the value is not a three-digit code, an agent and quoted text");
-  }
-  return whole;
+  const Grammar grammar = header_info(id).grammar;
+  if (grammar == Grammar::address || grammar == Grammar::name_addr || grammar == Grammar::bracketed_uri)
+    return parse_address(id, text);
+  if (grammar == Grammar::credentials) return parse_credentials(text);
+  ParsedElement parsed = grammar == Grammar::retry_after ? parse_retry_after(text) : split_params(id, text);
+  if (grammar == Grammar::digest_params) record(parsed, check_digest_params(text));
+  if (const std::string_view error = value_error(id, parsed.element.value); !error.empty())
+    return {parsed.element, error, text};
+  if (grammar == Grammar::content_id) parsed.element.value = text.substr(1, text.size() - 2);
+  return parsed;
 }
 
 std::size_t list_item_length(std::string_view list) {

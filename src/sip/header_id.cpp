@@ -7,96 +7,118 @@
 namespace imslint::sip {
 namespace {
 
-constexpr HeaderInfo single(std::string_view name, Grammar grammar) {
-  return {name, grammar};
+constexpr bool kWithParams = true;
+
+constexpr HeaderInfo single(std::string_view name, Grammar grammar, bool has_params = false) {
+  return {name, grammar, has_params};
 }
 constexpr HeaderInfo repeated(std::string_view name, Grammar grammar) {
-  return {name, grammar, false, true};
+  return {.name = name, .grammar = grammar, .may_repeat = true};
 }
-constexpr HeaderInfo list(std::string_view name, Grammar grammar) {
-  return {name, grammar, true, true};
+constexpr HeaderInfo list(std::string_view name, Grammar grammar, bool has_params = false) {
+  return {name, grammar, has_params, true, true};
 }
-constexpr HeaderInfo optional_list(std::string_view name, Grammar grammar) {
-  return {name, grammar, true, true, true};
+constexpr HeaderInfo optional_list(std::string_view name, Grammar grammar, bool has_params = false) {
+  return {name, grammar, has_params, true, true, true};
+}
+constexpr HeaderInfo single_text(std::string_view name) {
+  return {.name = name, .may_be_empty = true};
 }
 constexpr HeaderInfo free_text(std::string_view name) {
-  return {name, Grammar::text, false, true, true};
+  return {.name = name, .may_repeat = true, .may_be_empty = true};
 }
 
 // In the order of HeaderId.
 constexpr HeaderInfo kHeaders[] = {
     free_text(""),
-    optional_list("Accept", Grammar::media_type),
-    list("Accept-Contact", Grammar::token),
+    optional_list("Accept", Grammar::media_type, kWithParams),
+    list("Accept-Contact", Grammar::star, kWithParams),
+    optional_list("Accept-Encoding", Grammar::token, kWithParams),
+    optional_list("Accept-Language", Grammar::language, kWithParams),
+    list("Alert-Info", Grammar::bracketed_uri, kWithParams),
     optional_list("Allow", Grammar::token),
-    list("Allow-Events", Grammar::token),
-    single("Answer-Mode", Grammar::token),
-    free_text("Authentication-Info"),
+    list("Allow-Events", Grammar::event_type),
+    single("Answer-Mode", Grammar::token, kWithParams),
+    repeated("Authentication-Info", Grammar::digest_params),
     repeated("Authorization", Grammar::credentials),
     single("Call-ID", Grammar::call_id),
-    list("Call-Info", Grammar::name_addr),
-    list("Contact", Grammar::address),
-    single("Content-Disposition", Grammar::token),
+    list("Call-Info", Grammar::bracketed_uri, kWithParams),
+    list("Contact", Grammar::address, kWithParams),
+    single("Content-Disposition", Grammar::token, kWithParams),
     list("Content-Encoding", Grammar::token),
+    single("Content-ID", Grammar::content_id),
+    list("Content-Language", Grammar::language),
     single("Content-Length", Grammar::number),
-    single("Content-Type", Grammar::media_type),
+    single("Content-Type", Grammar::media_type, kWithParams),
     single("CSeq", Grammar::cseq),
     single("Date", Grammar::date),
-    single("Event", Grammar::token),
+    list("Error-Info", Grammar::bracketed_uri, kWithParams),
+    single("Event", Grammar::event_type, kWithParams),
     single("Expires", Grammar::number),
-    list("Feature-Caps", Grammar::token),
-    single("From", Grammar::address),
-    list("Geolocation", Grammar::name_addr),
-    single("Geolocation-Routing", Grammar::token),
-    list("History-Info", Grammar::name_addr),
+    list("Feature-Caps", Grammar::star, kWithParams),
+    single("From", Grammar::address, kWithParams),
+    list("Geolocation", Grammar::bracketed_uri, kWithParams),
+    single("Geolocation-Routing", Grammar::token, kWithParams),
+    list("History-Info", Grammar::name_addr, kWithParams),
     list("In-Reply-To", Grammar::call_id),
+    single("Info-Package", Grammar::token, kWithParams),
     single("Max-Forwards", Grammar::number),
+    single("MIME-Version", Grammar::mime_version),
     single("Min-Expires", Grammar::number),
-    single("Min-SE", Grammar::token),
-    list("P-Access-Network-Info", Grammar::token),
+    single("Min-SE", Grammar::seconds, kWithParams),
+    single_text("Organization"),
+    list("P-Access-Network-Info", Grammar::token, kWithParams),
+    single("P-Answer-State", Grammar::token, kWithParams),
     list("P-Asserted-Identity", Grammar::address),
-    list("P-Asserted-Service", Grammar::text),
-    optional_list("P-Associated-URI", Grammar::name_addr),
-    single("P-Called-Party-ID", Grammar::address),
+    list("P-Asserted-Service", Grammar::service_id),
+    optional_list("P-Associated-URI", Grammar::name_addr, kWithParams),
+    single("P-Called-Party-ID", Grammar::address, kWithParams),
     free_text("P-Charging-Vector"),
     optional_list("P-Early-Media", Grammar::token),
     list("P-Preferred-Identity", Grammar::address),
-    list("P-Preferred-Service", Grammar::text),
+    list("P-Preferred-Service", Grammar::service_id),
     free_text("P-Visited-Network-ID"),
-    list("Path", Grammar::name_addr),
-    free_text("Privacy"),
+    list("Path", Grammar::name_addr, kWithParams),
+    single("Priority", Grammar::token),
+    single("Priv-Answer-Mode", Grammar::token, kWithParams),
+    repeated("Privacy", Grammar::privacy),
     repeated("Proxy-Authenticate", Grammar::credentials),
     repeated("Proxy-Authorization", Grammar::credentials),
     list("Proxy-Require", Grammar::token),
     single("RAck", Grammar::rack),
-    list("Reason", Grammar::token),
-    list("Record-Route", Grammar::name_addr),
-    optional_list("Recv-Info", Grammar::token),
-    single("Refer-To", Grammar::address),
-    single("Referred-By", Grammar::address),
-    list("Reject-Contact", Grammar::token),
-    list("Request-Disposition", Grammar::token),
+    list("Reason", Grammar::token, kWithParams),
+    list("Record-Route", Grammar::name_addr, kWithParams),
+    optional_list("Recv-Info", Grammar::token, kWithParams),
+    single("Refer-Sub", Grammar::boolean, kWithParams),
+    single("Refer-To", Grammar::address, kWithParams),
+    single("Referred-By", Grammar::address, kWithParams),
+    list("Reject-Contact", Grammar::star, kWithParams),
+    single("Replaces", Grammar::dialog, kWithParams),
+    single("Reply-To", Grammar::address, kWithParams),
+    list("Request-Disposition", Grammar::directive),
     list("Require", Grammar::token),
-    list("Resource-Priority", Grammar::token),
-    single("Retry-After", Grammar::retry_after),
-    list("Route", Grammar::name_addr),
+    list("Resource-Priority", Grammar::resource_priority),
+    single("Retry-After", Grammar::retry_after, kWithParams),
+    list("Route", Grammar::name_addr, kWithParams),
     single("RSeq", Grammar::number),
-    list("Security-Client", Grammar::token),
-    list("Security-Server", Grammar::token),
-    list("Security-Verify", Grammar::token),
-    free_text("Server"),
-    list("Service-Route", Grammar::name_addr),
-    single("Session-Expires", Grammar::token),
-    single("Session-ID", Grammar::token),
+    list("Security-Client", Grammar::token, kWithParams),
+    list("Security-Server", Grammar::token, kWithParams),
+    list("Security-Verify", Grammar::token, kWithParams),
+    single("Server", Grammar::products),
+    list("Service-Route", Grammar::name_addr, kWithParams),
+    single("Session-Expires", Grammar::seconds, kWithParams),
+    single("Session-ID", Grammar::session_id, kWithParams),
     single("SIP-ETag", Grammar::token),
     single("SIP-If-Match", Grammar::token),
-    free_text("Subject"),
-    single("Subscription-State", Grammar::token),
+    single_text("Subject"),
+    single("Subscription-State", Grammar::token, kWithParams),
     optional_list("Supported", Grammar::token),
-    single("To", Grammar::address),
+    single("Target-Dialog", Grammar::dialog, kWithParams),
+    single("Timestamp", Grammar::timestamp),
+    single("To", Grammar::address, kWithParams),
     list("Unsupported", Grammar::token),
-    free_text("User-Agent"),
-    list("Via", Grammar::via),
+    single("User-Agent", Grammar::products),
+    list("Via", Grammar::via, kWithParams),
     list("Warning", Grammar::warning),
     repeated("WWW-Authenticate", Grammar::credentials),
 };

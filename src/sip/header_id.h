@@ -10,6 +10,9 @@ enum class HeaderId : std::uint8_t {
   other,
   accept,
   accept_contact,
+  accept_encoding,
+  accept_language,
+  alert_info,
   allow,
   allow_events,
   answer_mode,
@@ -20,10 +23,13 @@ enum class HeaderId : std::uint8_t {
   contact,
   content_disposition,
   content_encoding,
+  content_id,
+  content_language,
   content_length,
   content_type,
   cseq,
   date,
+  error_info,
   event,
   expires,
   feature_caps,
@@ -32,10 +38,14 @@ enum class HeaderId : std::uint8_t {
   geolocation_routing,
   history_info,
   in_reply_to,
+  info_package,
   max_forwards,
+  mime_version,
   min_expires,
   min_se,
+  organization,
   p_access_network_info,
+  p_answer_state,
   p_asserted_identity,
   p_asserted_service,
   p_associated_uri,
@@ -46,6 +56,8 @@ enum class HeaderId : std::uint8_t {
   p_preferred_service,
   p_visited_network_id,
   path,
+  priority,
+  priv_answer_mode,
   privacy,
   proxy_authenticate,
   proxy_authorization,
@@ -54,9 +66,12 @@ enum class HeaderId : std::uint8_t {
   reason,
   record_route,
   recv_info,
+  refer_sub,
   refer_to,
   referred_by,
   reject_contact,
+  replaces,
+  reply_to,
   request_disposition,
   require,
   resource_priority,
@@ -75,6 +90,8 @@ enum class HeaderId : std::uint8_t {
   subject,
   subscription_state,
   supported,
+  target_dialog,
+  timestamp,
   to,
   unsupported,
   user_agent,
@@ -84,26 +101,45 @@ enum class HeaderId : std::uint8_t {
   count
 };
 
+// Of one value, without its parameters.
 enum class Grammar : std::uint8_t {
-  text,        // not interpreted
-  token,       // token *(;param)
-  media_type,  // type/subtype *(;param)
-  address,     // name-addr or addr-spec, *(;param)
-  name_addr,   // the same, with the angle brackets required
+  text,  // not interpreted
+  token,
+  media_type,     // type/subtype
+  address,        // name-addr or addr-spec
+  name_addr,      // the same, with the angle brackets required
+  bracketed_uri,  // and with no display name
   via,
   number,
+  seconds,  // a number that parameters may follow
   call_id,
+  dialog,  // a Call-ID that parameters may follow
   cseq,
   rack,
   credentials,
+  digest_params,  // credentials without a scheme
   date,
   retry_after,
   warning,
+  language,
+  mime_version,
+  timestamp,
+  products,
+  star,
+  boolean,
+  event_type,
+  privacy,
+  directive,
+  resource_priority,
+  service_id,
+  session_id,
+  content_id,
 };
 
 struct HeaderInfo {
   std::string_view name;  // RFC spelling
   Grammar grammar = Grammar::text;
+  bool has_params = false;  // after semicolons
   bool is_list = false;
   bool may_repeat = false;
   bool may_be_empty = false;

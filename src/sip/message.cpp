@@ -42,7 +42,7 @@ std::span<T> copy_to(std::byte*& storage, const std::vector<T>& items) {
 
 MessagePtr Message::parse(std::string_view bytes) {
   const ParsedMessage& parsed = parse_in_place(bytes);
-  const std::size_t size = bytes.size() + std::span(parsed.elements).size_bytes() +
+  const std::size_t size = bytes.size() + parsed.derived.size() + std::span(parsed.elements).size_bytes() +
                            std::span(parsed.headers).size_bytes() + std::span(parsed.defects).size_bytes();
   std::byte* storage = nullptr;  // set by the allocator before the constructor reads it
   return std::allocate_shared<Message>(AllocatorWithTail<Message>(size, &storage), parsed, storage);
@@ -52,10 +52,15 @@ Message::Message(const ParsedMessage& parsed, std::byte* storage)
     : elements_(copy_to(storage, parsed.elements)),
       headers_(copy_to(storage, parsed.headers)),
       defects_(copy_to(storage, parsed.defects)),
+      derived_size_(parsed.derived.size()),
       outline_(parsed.outline) {
-  // The text comes last, so that a sanitizer sees any read past its end.
-  const std::string_view source = parsed.outline.text;
   char* const copy = reinterpret_cast<char*>(storage);
+  if (derived_size_ > 0) adopt(parsed.derived, copy);
+  // The text comes last, so that a sanitizer sees any read past its end.
+  adopt(parsed.outline.text, copy + derived_size_);
+}
+
+void Message::adopt(std::string_view source, char* copy) {
   source.copy(copy, source.size());
   // A view may also be null or a literal.
   const auto move_view = [&](std::string_view& view) {
@@ -66,7 +71,7 @@ Message::Message(const ParsedMessage& parsed, std::byte* storage)
   const auto move_views = [&](auto&... views) { (move_view(views), ...); };
   Outline& o = outline_;
   move_views(o.text, o.start_line, o.method, o.request_uri, o.version, o.status_text, o.reason, o.body,
-             o.call_id, o.from_tag, o.to_tag, o.branch, o.cseq_method);
+             o.sent_body, o.call_id, o.from_tag, o.to_tag, o.branch, o.cseq_method);
   for (Element& element : elements_) move_views(element.text, element.value, element.params);
   for (Header& header : headers_) move_views(header.line);
   for (Defect& defect : defects_) move_views(defect.header, defect.line, defect.culprit);

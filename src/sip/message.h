@@ -38,7 +38,11 @@ class Message {
   int status() const { return outline_.status; }  // 0 in a request
   std::string_view status_text() const { return outline_.status_text; }
   std::string_view reason() const { return outline_.reason; }
+  // With its Content-Encoding undone, unless body_obstacle() says why that could not be done.
   std::string_view body() const { return outline_.body; }
+  std::string_view body_obstacle() const { return outline_.body_obstacle; }
+  // As Content-Length counts it, and as a digest covers it.
+  std::string_view sent_body() const { return outline_.sent_body; }
 
   std::span<const Header> headers() const { return headers_; }
   bool has(HeaderId id) const { return outline_.present[static_cast<std::size_t>(id)]; }
@@ -64,13 +68,18 @@ class Message {
   bool over_limit() const { return outline_.over_limit; }
   // The bytes of memory that it holds. They follow the object itself.
   std::size_t footprint() const {
-    return text().size() + headers_.size_bytes() + elements_.size_bytes() + defects_.size_bytes();
+    return text().size() + derived_size_ + headers_.size_bytes() + elements_.size_bytes() +
+           defects_.size_bytes();
   }
 
  private:
+  // Copies `source` to `copy`, and points the views of it there.
+  void adopt(std::string_view source, char* copy);
+
   std::span<Element> elements_;
   std::span<Header> headers_;
   std::span<Defect> defects_;
+  std::size_t derived_size_;
   Outline outline_;
 };
 

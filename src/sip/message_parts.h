@@ -15,7 +15,8 @@ namespace imslint::sip {
 // CRLF of a folded line.
 struct Element {
   std::string_view text;
-  // The URI of an address, the scheme of credentials, otherwise the text before the first parameter.
+  // The URI of an address, a Content-ID without its brackets, the scheme of credentials, otherwise the text
+  // before the first parameter.
   std::string_view value;
   // For find_param. Credentials separate theirs with commas, all others with semicolons.
   std::string_view params;
@@ -63,7 +64,8 @@ struct Outline {
   bool is_request = false;
   bool over_limit = false;
   std::optional<std::uint64_t> cseq;
-  std::string_view text, start_line, method, request_uri, version, status_text, reason, body;
+  std::string_view text, start_line, method, request_uri, version, status_text, reason;
+  std::string_view body, sent_body, body_obstacle;
   std::string_view call_id, from_tag, to_tag, branch, cseq_method;
   std::array<Range, kHeaderIds> ranges{};
 };

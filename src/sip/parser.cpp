@@ -1,10 +1,14 @@
 #include "sip/parser.h"
 
 #include <algorithm>
+#include <iterator>
 
+#include "base/byte_scan.h"
 #include "base/text.h"
 #include "sip/char_class.h"
+#include "sip/content_coding.h"
 #include "sip/element.h"
+#include "sip/header_text.h"
 #include "sip/message.h"
 #include "sip/params.h"
 #include "sip/uri.h"
@@ -19,6 +23,7 @@ class Parser {
         headers_(parsed.headers),
         elements_(parsed.elements),
         defects_(parsed.defects),
+        derived_(parsed.derived),
         rest_(outline_.text) {}
 
   void run() {
@@ -28,6 +33,8 @@ class Parser {
     parse_elements();
     read_dialog_fields();
     if (!outline_.over_limit) check_consistency();
+    outline_.sent_body = outline_.body;
+    if (has(HeaderId::content_encoding) && !outline_.body.empty()) decode();
   }
 
  private:
@@ -100,6 +107,8 @@ class Parser {
     if (line.size() != outline_.version.size() + 4 + rest.size() || !rest.starts_with(' ')) {
       add_defect(Kind::grammar, "Status-Line", "version, code and reason must be separated by single spaces",
                  line);
+    } else if (const std::string_view error = character_error(rest, false); !error.empty()) {
+      add_defect(Kind::grammar, "Status-Line", error, line);
     }
   }
 
@@ -129,9 +138,9 @@ class Parser {
     while (at < line.size() && is_in(line[at], kToken)) ++at;
     const std::string_view name = line.substr(0, at);
     const HeaderId id = header_id(name);
+    const std::string_view known = id == HeaderId::other ? name : header_info(id).name;
     while (at < line.size() && is_space(line[at])) ++at;
     if (name.empty() || at == line.size() || line[at] != ':') {
-      const std::string_view known = id == HeaderId::other ? name : header_info(id).name;
       add_defect(Kind::grammar, name.empty() ? start_line_name() : known, "a header line is not name: value",
                  line);
       return;
@@ -139,6 +148,9 @@ class Parser {
     static_assert(Message::kMaxHeadBytes <= UINT16_MAX + 1);
     const auto narrow = [](auto size) { return static_cast<std::uint16_t>(size); };
     const std::string_view value = trim(line.substr(at + 1));
+    const bool has_escapes = id == HeaderId::other || header_info(id).grammar != Grammar::text;
+    if (const std::string_view error = character_error(value, has_escapes); !error.empty())
+      add_defect(Kind::grammar, known, error, line, value);
     headers_.push_back(
         {line, id, narrow(name.size()), narrow(value.data() - line.data()), narrow(value.size())});
   }
@@ -183,13 +195,53 @@ class Parser {
       } else {
         const ParsedElement parsed = parse_element(header.id, text);
         elements_.push_back(parsed.element);
-        if (!parsed.error.empty())
+        if (!parsed.error.empty()) {
           add_defect(Kind::grammar, info.name, parsed.error, header.line, parsed.culprit);
+        } else if (info.grammar == Grammar::media_type) {
+          drop_spaces(elements_.back().value);
+        }
       }
       if (length == rest.size()) return;
       rest.remove_prefix(length + 1);
     }
     outline_.over_limit = true;
+  }
+
+  // Views point into `derived_`, so it must never move.
+  std::string& derived() {
+    derived_.reserve(Message::kMaxHeadBytes + kMaxDecodedBytes);
+    return derived_;
+  }
+
+  // The slash of a media type may have white space around it.
+  void drop_spaces(std::string_view& media_type) {
+    if (plain_length(media_type, [](auto c) { return c <= ' '; }) == media_type.size()) return;
+    const std::size_t start = derived_.size();
+    std::ranges::remove_copy_if(media_type, std::back_inserter(derived()),
+                                [](char c) { return is_space(c); });
+    media_type = std::string_view(derived_).substr(start);
+  }
+
+  void decode() {
+    const Outline::Range codings = range_of(HeaderId::content_encoding);
+    const std::size_t before = derived_.size();
+    switch (
+        decode_body(std::span(elements_).subspan(codings.first, codings.count), outline_.body, derived())) {
+      case Decoding::done:
+        return;
+      case Decoding::corrupt:
+        outline_.body_obstacle = "the body is not in the coding that Content-Encoding names";
+        add_defect(Kind::grammar, "Message-body", outline_.body_obstacle,
+                   line_of(HeaderId::content_encoding));
+        break;
+      case Decoding::unknown_coding:
+        outline_.body_obstacle = "Content-Encoding names a coding other than gzip and deflate";
+        break;
+      case Decoding::too_large:
+        outline_.body_obstacle = "the decoded body is larger than imslint reads";
+        break;
+    }
+    derived_.resize(before);
   }
 
   // The short way for the items of lists such as Allow, but for the last.
@@ -226,11 +278,24 @@ class Parser {
     if (outline_.is_request && has(HeaderId::cseq) && outline_.cseq_method != outline_.method) {
       add_defect(Kind::value, "CSeq", "the method differs from the request's", line_of(HeaderId::cseq));
     }
+    check_wildcard();
     const auto length = parse_number(first_of(HeaderId::content_length).text);
     if (length > outline_.body.size()) {
       add_defect(Kind::length, "Content-Length", "the body is shorter", line_of(HeaderId::content_length));
     } else if (length) {
       drop_padding(*length);
+    }
+  }
+
+  // RFC 3261 10.2.2.
+  void check_wildcard() {
+    const Outline::Range range = range_of(HeaderId::contact);
+    const auto contacts = std::span(elements_).subspan(range.first, range.count);
+    if (std::ranges::find(contacts, "*", &Element::text) == contacts.end()) return;
+    if (contacts.size() > 1) {
+      add_defect(Kind::grammar, "Contact", "the wildcard must be the only value", line_of(HeaderId::contact));
+    } else if (outline_.method == "REGISTER" && parse_number(first_of(HeaderId::expires).text) != 0U) {
+      add_defect(Kind::value, "Expires", "a wildcard Contact needs Expires: 0", line_of(HeaderId::contact));
     }
   }
 
@@ -246,6 +311,7 @@ class Parser {
   std::vector<Header>& headers_;
   std::vector<Element>& elements_;
   std::vector<Defect>& defects_;
+  std::string& derived_;
   std::string_view rest_;
   std::optional<std::string_view> bare_line_;
 };
@@ -258,6 +324,7 @@ const ParsedMessage& parse_in_place(std::string_view bytes) {
   parsed.headers.clear();
   parsed.elements.clear();
   parsed.defects.clear();
+  parsed.derived.clear();
   Parser(parsed).run();
   return parsed;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -12,6 +13,8 @@ struct ParsedMessage {
   std::vector<Header> headers;
   std::vector<Element> elements;
   std::vector<Defect> defects;
+  // What views point to that the message does not spell out: a decoded body, a media type without spaces.
+  std::string derived;
 };
 
 // Splits and checks `bytes` in place. The result lasts until this thread's next call.

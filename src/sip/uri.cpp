@@ -70,6 +70,15 @@ const char* skip_host(const char* at, const char* end) {
   return label && (is_alpha(*label) || is_ipv4({start, at})) ? at : nullptr;
 }
 
+bool are_uri_headers(std::string_view text) {
+  if (text.empty() || text.ends_with('&') || !all_in(text, kUric)) return false;
+  while (!text.empty()) {
+    const std::size_t equals = take_until(text, '&').find('=');
+    if (equals == 0 || equals == kNone) return false;
+  }
+  return true;
+}
+
 // What follows "sip:".
 bool is_valid_sip_part(std::string_view text) {
   const char* at = text.data();
@@ -88,9 +97,9 @@ bool is_valid_sip_part(std::string_view text) {
   while (at != end && *at == ';') {
     const char* const param = ++at;
     while (at != end && *at != ';' && is_in(*at, kUriParam)) ++at;
-    if (at == param) return false;
+    if (at == param || *param == '=' || std::find(param, at, '=') == at - 1) return false;
   }
-  return at == end || (*at == '?' && all_in({at, end}, kUric));
+  return at == end || (*at == '?' && are_uri_headers({at + 1, end}));
 }
 
 bool same_unescaped(std::string_view a, std::string_view b) {
@@ -182,9 +191,25 @@ bool is_valid_uri(std::string_view text) {
   if (uri.is_sip()) return is_valid_sip_part(text);
   if (text.empty() || !is_token(uri.scheme) || !is_alpha(uri.scheme.front())) return false;
   if (!uri.is_tel()) return all_in(text, kUric);
-  // RFC 3966 lets a local number hold "#".
-  return text.front() != ';' &&
-         std::all_of(text.begin(), text.end(), [](char c) { return c == '#' || is_in(c, kUric); });
+  return is_telephone_number(take_until(text, ';')) && all_in(text, kUric);
+}
+
+bool is_telephone_number(std::string_view number) {
+  const bool is_global = number.starts_with('+');
+  bool has_digit = false;
+  for (std::size_t at = is_global ? 1 : 0; at < number.size(); ++at) {
+    const char c = number[at];
+    if (c == '-' || c == '.' || c == '(' || c == ')') continue;
+    has_digit = true;
+    if (is_digit(c)) continue;
+    if (is_global) return false;
+    if (number.substr(at, 3) == "%23" || iequals(number.substr(at, 3), "%2A")) {
+      at += 2;
+    } else if (hex_value(c) < 0 && c != '*' && c != '#') {
+      return false;
+    }
+  }
+  return has_digit;
 }
 
 bool same_uri(std::string_view a, std::string_view b) {

@@ -28,6 +28,8 @@ struct Uri {
 // Splits without judging the characters.
 std::optional<Uri> split_uri(std::string_view text);
 bool is_valid_uri(std::string_view text);
+// A global or local number, without parameters (RFC 3966 3). "#" and "*" may be escaped.
+bool is_telephone_number(std::string_view number);
 
 // RFC 3261 19.1.4, and RFC 3966 4 for tel.
 bool same_uri(std::string_view a, std::string_view b);

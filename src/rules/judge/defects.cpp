@@ -5,7 +5,8 @@
 namespace imslint::rules {
 
 bool is_own_defect(const sip::Defect& defect, const ims::Context& context) {
-  if (defect.kind == sip::Defect::Kind::line_ending || defect.kind == sip::Defect::Kind::length) {
+  if (defect.kind == sip::Defect::Kind::line_ending || defect.kind == sip::Defect::Kind::length ||
+      defect.header == "Message-body") {
     return !context.current->envelope.rewritten;
   }
   if (defect.culprit.empty()) return true;

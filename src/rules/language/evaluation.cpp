@@ -190,6 +190,7 @@ void Evaluation::push_root(const Selector& selector, const Value& item, Selectio
     case Root::reason:
       return push(message.reason());
     case Root::body:
+      if (!message.body_obstacle().empty()) obstacle_ = message.body_obstacle();
       if (!message.body().empty()) push(Value{message.body(), Kind::body, sip::HeaderId::other, &message});
       return;
     case Root::item:
@@ -227,7 +228,7 @@ void Evaluation::push_header(const Selector& selector, const sip::Message& messa
 
 void Evaluation::push_variable(Root root, Selection& selection) {
   if (root == Root::request_method) return push(context_->method, Kind::exact);
-  if (root == Root::body_length) return push_number(context_->message().body().size());
+  if (root == Root::body_length) return push_number(context_->message().sent_body().size());
   if (root == Root::release) {
     selection.not_applicable = !profile_.release;
     if (profile_.release) push_number(*profile_.release);

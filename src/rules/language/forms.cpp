@@ -69,12 +69,32 @@ bool is_uri_or_address(const Value& value) {
          (is_nai(value) && sip::is_valid_uri("sip:" + std::string(value.text)));
 }
 
+// RFC 3966 5.1.5 and RFC 4967 4. A URI that holds no number fits.
+bool is_complete_number(const Value& value) {
+  const sip::Uri uri = sip::split_uri(value.text).value_or(sip::Uri{});
+  const std::string_view kind = uri.is_tel() ? "phone" : sip::find_param(uri.params, "user").value_or("");
+  const bool is_dial_string = iequals(kind, "dialstring");
+  if (!is_dial_string && !iequals(kind, "phone")) return true;
+  const std::string user = percent_decode(uri.user);
+  std::string_view params = user;
+  const std::string_view number = take_until(params, ';');
+  if (!is_dial_string && number.starts_with('+')) return sip::is_telephone_number(number);
+  if (!is_dial_string && !sip::is_telephone_number(number)) return true;
+  return !sip::find_param(uri.is_tel() ? uri.params : params, "phone-context").value_or("").empty();
+}
+
+// RFC 3310 3.4, and TS 33.102 6.3.3 for the size.
+bool is_auts(const Value& value) {
+  return base64_decode(value.text).value_or("").size() == 14;
+}
+
 constexpr Form kForms[] = {
     {"uri", "a URI", [](const Value& value) { return sip::is_valid_uri(value.text); }},
     {"sip-uri", "a SIP URI", is_sip_uri},
     {"tel-uri", "a tel URI", is_tel_uri},
     {"sip-or-tel-uri", "a SIP or tel URI",
      [](const Value& value) { return is_sip_uri(value) || is_tel_uri(value); }},
+    {"complete-number", "a global number, or a local one with a phone-context", is_complete_number},
     {"domain-uri", "a SIP URI with a domain and no user", is_domain_uri},
     {"host-name", "a host name",
      [](const Value& value) { return sip::is_valid_host(value.text) && sip::is_host_name(value.text); }},
@@ -87,6 +107,7 @@ constexpr Form kForms[] = {
     {"mac-address", "a MAC address", is_mac_address},
     {"aka-nonce", "base64 of at least 32 bytes",
      [](const Value& value) { return base64_decode(value.text).value_or("").size() >= 32; }},
+    {"auts", "base64 of 14 bytes", is_auts},
     {"md5", "32 hex digits",
      [](const Value& value) { return value.text.size() == 32 && all_hex(value.text); }},
     {"nonce-count", "8 hex digits",

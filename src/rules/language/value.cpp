@@ -39,6 +39,7 @@ bool same_element(const Value& observed, std::string_view expected) {
       return false;
     case sip::Grammar::address:
     case sip::Grammar::name_addr:
+    case sip::Grammar::bracketed_uri:
       return sip::same_uri(static_cast<const sip::Element*>(observed.detail)->value,
                            sip::parse_element(observed.header, expected).element.value);
     default:
