@@ -11,24 +11,14 @@
 #include <utility>
 
 #include "base/error.h"
+#include "base/temporary_file.h"
+#include "capture/decompressor.h"
 #include "capture/pcap_source.h"
-#include "capture/pcapng_scanner.h"
+#include "capture/pcapng_block.h"
+#include "capture/pcapng_source.h"
 
 namespace imslint::capture {
 namespace {
-
-bool libpcap_may_refuse(std::string_view head) {
-  if (!has_pcap_magic(head)) return true;
-  if (!head.starts_with(PcapngScanner::kMagic)) return false;
-  PcapngScanner scanner;
-  scanner.scan(head);
-  return scanner.has_several_interfaces();
-}
-
-// SunATM, ERF and PPP with direction start with a header that epan expects libwiretap to have taken off.
-bool has_pseudo_header(int link_type) {
-  return link_type == 123 || link_type == 197 || link_type == 204;
-}
 
 class CaptureFile final : public FrameSource {
  public:
@@ -36,13 +26,17 @@ class CaptureFile final : public FrameSource {
       : input_(input), second_reader_(std::move(second_reader)) {
     if (input.head().empty()) refuse(input.damage().empty() ? "the file is empty" : input.damage());
     const bool is_pcap = has_pcap_magic(input.head());
-    if (input.is_regular_file()) {
+    if (const std::string_view packing = unread_packing(input.head()); !is_pcap && !packing.empty())
+      refuse(fmt::format("it is packed with {}; unpack it first (gzip, zstd and xz are read as they are)",
+                         packing));
+    if (input.suits_wiretap()) {
       path_ = input.path();
-    } else if (second_reader_ && libpcap_may_refuse(input.head())) {
+    } else if (second_reader_ && !is_pcap) {
       spool();
     }
     std::string cause = "it is no capture file and no SIP log";
-    if (is_pcap) adopt(open_with_libpcap(spooled_input_ ? *spooled_input_ : input, cause));
+    if (is_pcap)
+      adopt(starts_as_pcapng(input.head()) ? open_pcapng(input, cause) : open_with_libpcap(input, cause));
     if (source_ || open_second_reader()) return;
     refuse(is_pcap || second_cause_.empty() ? cause : fmt::format("{} ({})", cause, second_cause_));
   }
@@ -53,14 +47,9 @@ class CaptureFile final : public FrameSource {
       // No reader can do better with a file that is cut short.
       const bool cut = damage_.starts_with("truncated") || !input_.damage().empty();
       if (damage_.empty() || cut || !open_second_reader()) return false;
-      damage_.clear();
-      while (source_->next(frame)) {
-        if (frame.number > last_number_) return true;
-      }
-      damage_ = source_->damage();
-      return false;
+      return resume(frame);
     }
-    if (last_number_ == 0 && has_pseudo_header(frame.link_type) && open_second_reader()) return next(frame);
+    if (frame.has_pseudo_header() && open_second_reader()) return resume(frame);
     last_number_ = frame.number;
     return true;
   }
@@ -72,9 +61,20 @@ class CaptureFile final : public FrameSource {
     throw InputError(fmt::format("{}: cannot read the capture: {}", input_.name(), cause));
   }
 
-  // The second reader needs to seek. The copy has no name, so nothing is left behind.
+  // The second reader starts at the top of the file.
+  bool resume(Frame& frame) {
+    damage_.clear();
+    while (source_->next(frame)) {
+      if (frame.number > last_number_) return true;
+    }
+    damage_ = source_->damage();
+    return false;
+  }
+
+  // The second reader needs to seek.
   void spool() {
-    spool_.reset(std::tmpfile());
+    const int descriptor = open_temporary_file();
+    if (descriptor >= 0) spool_.reset(fdopen(descriptor, "wb"));
     std::string block(1 << 16, '\0');
     bool written = spool_ != nullptr;
     while (written) {
@@ -83,9 +83,9 @@ class CaptureFile final : public FrameSource {
       written = std::fwrite(block.data(), 1, count, spool_.get()) == count;
     }
     if (!written || std::fflush(spool_.get()) != 0)
-      refuse(fmt::format("cannot copy it to a temporary file: {}", std::strerror(errno)));
+      refuse(fmt::format("cannot copy it to a temporary file in {}: {}; TMPDIR chooses the folder",
+                         temporary_folder(), std::strerror(errno)));
     path_ = fmt::format("/proc/self/fd/{}", fileno(spool_.get()));
-    spooled_input_ = std::make_unique<InputStream>(path_);
   }
 
   bool open_second_reader() {
@@ -96,8 +96,11 @@ class CaptureFile final : public FrameSource {
   bool adopt(std::unique_ptr<FrameSource> source) {
     if (!source) return false;
     source_ = std::move(source);
-    source_->on_esp_secrets = [this](std::string_view text) {
-      if (on_esp_secrets) on_esp_secrets(text);
+    source_->on_secrets = [this](std::string_view text) {
+      if (on_secrets) on_secrets(text);
+    };
+    source_->on_block = [this](const PcapngBlock& block, std::uint64_t frames_before) {
+      if (on_block) on_block(block, frames_before);
     };
     return true;
   }
@@ -107,7 +110,6 @@ class CaptureFile final : public FrameSource {
   std::string second_cause_;  // why it could not open the file
   std::string path_;          // empty if the bytes cannot be read again
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> spool_{nullptr, std::fclose};
-  std::unique_ptr<InputStream> spooled_input_;
   std::unique_ptr<FrameSource> source_;
   std::uint64_t last_number_ = 0;
   std::string damage_;
@@ -134,15 +136,16 @@ std::unique_ptr<FrameSource> open_capture(InputStream& input, const SecondReader
 std::vector<std::string> in_recording_order(const std::vector<std::string>& paths) {
   if (paths.size() < 2) return paths;
   std::vector<std::pair<Micros, std::size_t>> starts;
-  for (const std::string& path : paths) {
-    const auto time = time_of_first_frame(path);
-    if (!time) return paths;
-    starts.emplace_back(*time, starts.size());
+  std::vector<std::size_t> places;
+  for (std::size_t index = 0; index < paths.size(); ++index) {
+    const auto time = time_of_first_frame(paths[index]);
+    if (!time) continue;
+    starts.emplace_back(*time, index);
+    places.push_back(index);
   }
   std::sort(starts.begin(), starts.end());
-  std::vector<std::string> ordered;
-  ordered.reserve(paths.size());
-  for (const auto& [time, index] : starts) ordered.push_back(paths[index]);
+  std::vector<std::string> ordered = paths;
+  for (std::size_t turn = 0; turn < starts.size(); ++turn) ordered[places[turn]] = paths[starts[turn].second];
   return ordered;
 }
 

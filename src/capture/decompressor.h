@@ -6,10 +6,10 @@
 
 namespace imslint::capture {
 
-// Streaming gzip or zstd, with any number of members or frames.
+// Streaming gzip, zstd or xz, with any number of members or frames.
 class Decompressor {
  public:
-  // Null for data that starts as neither.
+  // Null for data that starts as none of them.
   static std::unique_ptr<Decompressor> for_data(std::string_view head);
 
   virtual ~Decompressor() = default;
@@ -18,5 +18,12 @@ class Decompressor {
   // Whether the input may end here.
   virtual bool at_boundary() const = 0;
 };
+
+// "zip", "7z" and so on for data in an archive or a compression that is not read, else nothing.
+std::string_view unread_packing(std::string_view head);
+
+inline bool starts_as_xz(std::string_view head) {
+  return head.starts_with("\3757zXZ");
+}
 
 }  // namespace imslint::capture

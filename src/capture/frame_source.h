@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -10,6 +11,8 @@
 
 namespace imslint::capture {
 
+struct PcapngBlock;
+
 // For a frame whose encapsulation has no LINKTYPE_ number.
 constexpr int kNoLinkType = -1;
 
@@ -19,7 +22,16 @@ struct Frame {
   int link_type = kNoLinkType;    // the LINKTYPE_ number of the pcap format
   Bytes bytes;                    // valid until the next frame is read
   std::uint32_t wire_length = 0;  // above bytes.size() when the snap length cut the frame
-  const void* native = nullptr;   // libwiretap's record, where that is the source
+  std::uint32_t nanoseconds = 0;  // after `time`, below 1,000
+  Bytes native;                   // libwiretap's header of the packet, where that is the source
+
+  void set_time(std::int64_t seconds, std::int64_t nanos) {
+    nanos = std::clamp<std::int64_t>(nanos, 0, 1000 * kSecond - 1);
+    time = std::clamp<Micros>(seconds, 0, kLatestTime / kSecond - 1) * kSecond + nanos / 1000;
+    nanoseconds = static_cast<std::uint32_t>(nanos % 1000);
+  }
+  // SunATM and ERF start with a header that epan expects libwiretap to have taken off.
+  bool has_pseudo_header() const { return link_type == 123 || link_type == 197; }
 };
 
 // The frames of one capture file, in order.
@@ -32,8 +44,10 @@ class FrameSource {
   // Once next() has returned false: why the file ended early, or nothing if all of it was read.
   virtual std::string damage() const = 0;
 
-  // Takes the text of each pcapng ESP secrets block (type 0x45535053) before the frames that follow it.
-  std::function<void(std::string_view)> on_esp_secrets;
+  // Takes the text of each pcapng block with ESP or TLS secrets, before the frames that follow it.
+  std::function<void(std::string_view)> on_secrets;
+  // Takes each block of a pcapng file as it is read, with the number of the frame before it.
+  std::function<void(const PcapngBlock&, std::uint64_t)> on_block;
 };
 
 }  // namespace imslint::capture

@@ -25,8 +25,11 @@ InputStream::InputStream(const std::string& path, Progress progress)
   if (descriptor_ < 0)
     throw InputError(fmt::format("{}: cannot read the capture: {}", name(), std::strerror(errno)));
   struct stat status {};
-  is_regular_file_ = path != "-" && fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
+  const bool is_file = fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
+  is_regular_file_ = is_file && path != "-";
+  if (!is_file) interruption_.emplace();
   fill_head();
+  is_xz_ = starts_as_xz(head_);
   decompressor_ = Decompressor::for_data(head_);
   if (!decompressor_) return;
   compressed_ = std::move(head_);
@@ -59,6 +62,7 @@ std::size_t InputStream::read(char* out, std::size_t size) {
 }
 
 std::size_t InputStream::read_file(char* out, std::size_t size) {
+  if (interruption_ && !interruption_->wait_for(descriptor_)) return 0;
   ssize_t count = 0;
   do {
     count = ::read(descriptor_, out, size);

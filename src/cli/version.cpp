@@ -1,6 +1,7 @@
 #include "cli/version.h"
 
 #include <fmt/core.h>
+#include <lzma.h>
 #include <openssl/crypto.h>
 #include <pcap/pcap.h>
 #include <zlib.h>
@@ -23,7 +24,8 @@ std::string version_text() {
   text += fmt::format("{}\n", pcap_lib_version());
   text += wireshark::library_versions() + "\n";
   text += fmt::format("OpenSSL {}\n", OpenSSL_version(OPENSSL_VERSION_STRING));
-  text += fmt::format("zlib {}\nzstd {}\n", zlibVersion(), ZSTD_versionString());
+  text += fmt::format("zlib {}\nzstd {}\nliblzma {}\n", zlibVersion(), ZSTD_versionString(),
+                      lzma_version_string());
   text += fmt::format("pugixml {}.{}\n", PUGIXML_VERSION / 1000, PUGIXML_VERSION % 1000 / 10);
   text += fmt::format("nlohmann/json {}.{}.{}\n", NLOHMANN_JSON_VERSION_MAJOR, NLOHMANN_JSON_VERSION_MINOR,
                       NLOHMANN_JSON_VERSION_PATCH);

@@ -16,7 +16,9 @@ class EspObserver {
   virtual void on_sa(const ipsec::SaId&, const ipsec::SaKeys&) {}
   // Outer packets come before those inside them.
   virtual void on_opened(const net::EspPacket&, const net::EspPayload&) {}
-  // After all the packets in the frame.
+  // Each block of a pcapng file, with the number of the frame before it. It comes before on_frame().
+  virtual void on_block(const capture::PcapngBlock&, std::uint64_t) {}
+  // In the order of the file, after all the packets in the frame.
   virtual void on_frame(const capture::Frame&) {}
   virtual void on_end(const ipsec::KeyRing&) {}
 };

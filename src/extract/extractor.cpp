@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "capture/capture_file.h"
+#include "capture/decompressor.h"
 #include "capture/pcap_source.h"
 #include "extract/esp_session.h"
 #include "extract/log_messages.h"
@@ -38,7 +39,7 @@ class Extractor {
       if (files.size() > 1)
         notices_.add("rotated-file", summary_.frames + 1, fmt::format("{} starts here", path));
       try {
-        read_file(path);
+        read_file(path, files.size() > 1);
       } catch (const InputError& error) {
         if (summary_.error.empty()) summary_.error = error.what();
       }
@@ -50,15 +51,18 @@ class Extractor {
   }
 
  private:
-  void read_file(const std::string& path) {
+  void read_file(const std::string& path, bool is_part) {
     capture::InputStream input(path, options_.on_progress);
-    if (capture::has_pcap_magic(input.head()) || !logs::starts_as_text(input.head()))
+    // A ring buffer's newest part is empty until its writer flushes.
+    if (is_part && input.head().empty() && input.damage().empty()) return;
+    if (capture::has_pcap_magic(input.head()) || !capture::unread_packing(input.head()).empty() ||
+        !logs::starts_as_text(input.head()))
       return read_frames(input);
 
     const LogCounts log = read_text_log(input, summary_.frames, outbox_);
     if (log.messages > 0) {
       summary_.frames += log.lines;
-      return report_damage(input, input.damage());
+      return report_end(input, input.damage());
     }
     if (!input.is_regular_file())
       throw InputError(
@@ -72,18 +76,25 @@ class Extractor {
     const auto source = capture::open_capture(input, [this](const std::string& path, std::string& why_not) {
       return fallback_->open(path, why_not);
     });
-    source->on_esp_secrets = [this](std::string_view text) { esp_.add_secrets_block(text); };
+    source->on_secrets = [this](std::string_view text) { esp_.add_secrets_block(text); };
     const std::uint64_t frames_before = summary_.frames;
+    if (EspObserver* observer = options_.esp_observer) {
+      source->on_block = [=](const capture::PcapngBlock& block, std::uint64_t frames) {
+        observer->on_block(block, frames_before + frames);
+      };
+    }
     for (capture::Frame frame; source->next(frame);) {
       frame.number += frames_before;
       summary_.frames = frame.number;
       packets_.read(frame);
       esp_.end_frame(frame);
     }
-    report_damage(input, source->damage());
+    report_end(input, source->damage());
   }
 
-  void report_damage(const capture::InputStream& input, const std::string& cause) {
+  void report_end(const capture::InputStream& input, const std::string& cause) {
+    if (input.was_interrupted())
+      notices_.add("interrupted", summary_.frames, fmt::format("Ctrl-C ended {} here", input.name()));
     if (cause.empty()) return;
     const std::string text =
         fmt::format("{} is cut short or damaged after frame {} ({})", input.name(), summary_.frames, cause);

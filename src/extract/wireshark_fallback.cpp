@@ -23,6 +23,9 @@ using wireshark::Payload;
 // libwiretap also opens pictures, sound and JSON, and guesses at formats that have no magic number.
 constexpr int kFramesProbed = 10'000;
 
+constexpr int kLinkPpp = 9;
+constexpr int kLinkPppWithDirection = 204;  // in its first byte
+
 bool is_ip_field(const wireshark::Field& field) {
   return (kind_of(field) == EpanField::ipv4 || kind_of(field) == EpanField::ipv6) && field.value.size() >= 20;
 }
@@ -76,6 +79,10 @@ class WiresharkFallback final : public Fallback {
   }
 
   bool decode_frame(const capture::Frame& frame) override {
+    if (frame.has_pseudo_header()) return false;
+    if (frame.link_type == kLinkPppWithDirection && !frame.bytes.empty())
+      return decode_frame(
+          {frame.number, frame.time, kLinkPpp, frame.bytes.subspan(1), std::max(frame.wire_length, 1U) - 1});
     wireshark::Decoder* epan = decoder(frame.number);
     if (epan == nullptr && for_all_layers_) {
       throw InputError(fmt::format("--decoder wireshark: {}", wireshark::start_module().error));

@@ -2,6 +2,9 @@
 
 #include <netinet/in.h>
 
+#include <deque>
+#include <map>
+
 #include "base/error.h"
 #include "capture/pcapng_writer.h"
 #include "extract/esp_session.h"
@@ -76,31 +79,71 @@ class ClearCopy final : public extract::EspObserver {
 
   void on_opened(const net::EspPacket& packet, const net::EspPayload& payload) override {
     const bool is_tunnel = payload.next_header == IPPROTO_IPIP || payload.next_header == IPPROTO_IPV6;
-    is_v6_ = is_tunnel ? payload.next_header == IPPROTO_IPV6 : packet.source.is_v6();
-    packet_ = is_tunnel ? std::string() : clear_ip_header(packet, payload);
-    packet_.append(as_text(payload.bytes));
+    ClearPacket& clear = clear_packets_[packet.frame];
+    clear.is_v6 = is_tunnel ? payload.next_header == IPPROTO_IPV6 : packet.source.is_v6();
+    clear.bytes = is_tunnel ? std::string() : clear_ip_header(packet, payload);
+    clear.bytes.append(as_text(payload.bytes));
+  }
+
+  void on_block(const capture::PcapngBlock& block, std::uint64_t frames_before) override {
+    blocks_.push_back({std::string(as_text(block.bytes)), block.is_big_endian, frames_before});
+    copy_blocks(last_frame_ + 1);
   }
 
   void on_frame(const capture::Frame& frame) override {
-    if (frame.link_type == capture::kNoLinkType) {
-      throw InputError("frame " + std::to_string(frame.number) + " is of a kind that pcapng cannot hold");
-    }
-    ++frames_;
-    if (packet_.empty()) return writer_.write(frame);
-    const auto link_header = clear_link_header(frame, is_v6_);
-    if (link_header) packet_.insert(0, *link_header);
-    writer_.write({frame.number, frame.time, link_header ? frame.link_type : kLinkRaw, as_bytes(packet_)});
-    packet_.clear();
+    last_frame_ = frame.number;
+    const auto clear = clear_packets_.extract(frame.number);
+    if (clear.empty()) return write(frame);
+    auto& [packet, is_v6] = clear.mapped();
+    const auto link_header = clear_link_header(frame, is_v6);
+    if (link_header) packet.insert(0, *link_header);
+    write({frame.number, frame.time, link_header ? frame.link_type : kLinkRaw, as_bytes(packet), 0,
+           frame.nanoseconds});
   }
 
-  std::uint64_t frames() const { return frames_; }
-  void finish() { writer_.finish(); }
+  bool has_frames() const { return last_frame_ > 0; }
+  void finish() {
+    copy_blocks(UINT64_MAX);
+    writer_.finish();
+  }
 
  private:
+  struct ClearPacket {
+    std::string bytes;
+    bool is_v6 = false;
+  };
+  struct WaitingBlock {
+    std::string bytes;
+    bool is_big_endian = false;
+    std::uint64_t frames_before = 0;
+
+    capture::PcapngBlock view() const { return {as_bytes(bytes), is_big_endian}; }
+  };
+
+  bool has_block_before(std::uint64_t frame) const {
+    return !blocks_.empty() && blocks_.front().frames_before < frame;
+  }
+
+  // As far as the next packet.
+  void copy_blocks(std::uint64_t frame) {
+    for (; has_block_before(frame) && !blocks_.front().view().is_packet(); blocks_.pop_front())
+      writer_.copy(blocks_.front().view());
+  }
+
+  void write(const capture::Frame& frame) {
+    if (frame.link_type == capture::kNoLinkType)
+      throw InputError("frame " + std::to_string(frame.number) + " is of a kind that pcapng cannot hold");
+    copy_blocks(frame.number);
+    if (!has_block_before(frame.number)) return writer_.write(frame);
+    writer_.write(frame, blocks_.front().view());
+    blocks_.pop_front();
+  }
+
   capture::PcapngWriter writer_;
-  std::string packet_;  // the clear IP packet of the current frame
-  bool is_v6_ = false;
-  std::uint64_t frames_ = 0;
+  // Frames are opened in the order of time, and written in that of the file.
+  std::map<std::uint64_t, ClearPacket> clear_packets_;
+  std::deque<WaitingBlock> blocks_;
+  std::uint64_t last_frame_ = 0;
 };
 
 }  // namespace
@@ -109,7 +152,7 @@ CaptureSummary decrypt_capture(const std::vector<std::string>& files, const ipse
                                OutputFile& out) {
   ClearCopy copy(out);
   CaptureSummary summary = extract::observe_esp(files, secrets, copy);
-  if (summary.error.empty() && copy.frames() == 0 && summary.sip.messages > 0) {
+  if (summary.error.empty() && !copy.has_frames() && summary.sip.messages > 0) {
     summary.error = summary.file + ": this is a text log, which has no packets to decrypt";
   }
   if (summary.error.empty()) copy.finish();

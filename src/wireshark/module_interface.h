@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/bytes.h"
@@ -27,7 +28,7 @@ struct Field {
 
 // A payload that was taken from epan before Wireshark's own dissector for it could drop or repair it.
 struct Payload {
-  enum class Kind : std::uint8_t { sip, esp, modem_log };
+  enum class Kind : std::uint8_t { sip, esp, modem_log, tls_clear_text };
 
   Kind kind = Kind::sip;
   std::string bytes;
@@ -60,7 +61,7 @@ struct Recogniser {
 };
 
 // What a TCP connection or SCTP association is known to carry.
-enum class Content : std::uint8_t { unknown, websocket, diameter };
+enum class Content : std::uint8_t { unknown, websocket, diameter, tls };
 
 // Decodes the packets of one recording, and joins fragments and segments from one call to the next.
 class Decoder {
@@ -71,6 +72,8 @@ class Decoder {
   // The same, but UDP, TCP and SCTP are left alone.
   virtual std::optional<Dissection> decode_link(const capture::Frame& frame, FieldNames names) = 0;
   virtual Dissection decode(const net::Packet& packet, Content content, FieldNames names) = 0;
+  // Lines of a TLS key log, for a handshake that is about to be decoded.
+  virtual void add_tls_keys(std::string_view key_log) = 0;
 };
 
 struct OpenedFile {

@@ -1,13 +1,13 @@
 #include "report/model/block_store.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdlib>
+#include <cstring>
 
 #include "base/output_file.h"
+#include "base/temporary_file.h"
 
 namespace imslint::report {
 
@@ -24,7 +24,8 @@ BlockStore::Block BlockStore::put(std::string_view bytes) {
       block.bytes = bytes;
       return block;
     }
-    if (descriptor_ < 0) open_file();
+    if (descriptor_ < 0) descriptor_ = open_temporary_file();
+    if (descriptor_ < 0) fail();
     block.offset = file_size_;
     file_size_ += bytes.size();
   }
@@ -50,19 +51,10 @@ std::string_view BlockStore::get(const Block& block, std::string& buffer) const 
   return {buffer.data(), block.size};
 }
 
-void BlockStore::open_file() {
-  const char* const chosen = std::getenv("TMPDIR");
-  folder_ = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
-  std::string name = folder_ + "/imslint-XXXXXX";
-  descriptor_ = mkostemp(name.data(), O_CLOEXEC);
-  if (descriptor_ < 0) fail();
-  unlink(name.c_str());
-}
-
 void BlockStore::fail() const {
   throw OutputError(
-      fmt::format("{}: cannot keep the results in a temporary file: {}; TMPDIR chooses the folder", folder_,
-                  std::strerror(errno)));
+      fmt::format("{}: cannot keep the results in a temporary file: {}; TMPDIR chooses the folder",
+                  temporary_folder(), std::strerror(errno)));
 }
 
 }  // namespace imslint::report

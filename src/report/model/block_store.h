@@ -29,12 +29,10 @@ class BlockStore {
   std::string_view get(const Block& block, std::string& buffer) const;
 
  private:
-  void open_file();
   [[noreturn]] void fail() const;
 
   std::mutex mutex_;
   std::size_t memory_left_;
-  std::string folder_;
   int descriptor_ = -1;
   std::uint64_t file_size_ = 0;
 };

@@ -86,6 +86,12 @@ gboolean on_websocket(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*
   return TRUE;
 }
 
+gboolean on_tls(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
+  if (is_wanted(*packet))
+    keep(Payload::Kind::tls_clear_text, captured(buffer), false, *packet, Transport::tcp);
+  return TRUE;
+}
+
 gboolean catch_stream(Bytes bytes, packet_info& packet) {
   std::size_t done = 0;
   while (const std::optional<StreamMessage> message = current_catch->recogniser.stream(bytes.subspan(done))) {
@@ -113,6 +119,8 @@ gboolean on_tcp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* d
   if (current_catch->content == Content::diameter) {
     return pass_to(find_dissector("diameter.tcp"), buffer, packet, tree, data);
   }
+  if (current_catch->content == Content::tls)
+    return pass_to(find_dissector("tls"), buffer, packet, tree, data);
   const Bytes bytes = captured(buffer);
   if (current_catch->content != Content::websocket && !current_catch->recogniser.websocket_frame(bytes) &&
       !current_catch->websockets.contains(connection_of(*packet))) {
@@ -141,6 +149,7 @@ void catch_into(Catch* target) {
     add_catcher("udp", on_udp, "imslint_udp");
     add_catcher("tcp", on_tcp, "imslint_tcp");
     add_catcher("sctp", on_sctp, "imslint_sctp");
+    add_catcher("tls", on_tls, "imslint_tls");
     // A named subprotocol would go before any heuristic.
     dissector_change_string("ws.protocol", "sip", nullptr);
     add_catcher("ws", on_websocket, "imslint_ws");

@@ -1,11 +1,14 @@
 #include "wireshark/module/epan_decoder.h"
 
+#include <epan/secrets.h>
 #include <wiretap/pcap-encap.h>
 
 #include <condition_variable>
+#include <cstring>
 #include <deque>
 #include <utility>
 
+#include "capture/pcapng_block.h"
 #include "wireshark/module/catchers.h"
 #include "wireshark/module/session.h"
 #include "wireshark/module/startup.h"
@@ -21,8 +24,9 @@ std::condition_variable lease_ended;
 
 std::optional<Input> input_of(const capture::Frame& frame) {
   Input input{.bytes = frame.bytes, .wire_length = frame.wire_length, .time = frame.time};
-  if (frame.native != nullptr) {
-    const wtap_packet_header& header = static_cast<const wtap_rec*>(frame.native)->rec_header.packet_header;
+  if (!frame.native.empty()) {
+    wtap_packet_header header;
+    std::memcpy(&header, frame.native.data(), sizeof header);
     input.encapsulation = header.pkt_encap;
     input.pseudo_header = header.pseudo_header;
   } else {
@@ -86,6 +90,11 @@ class EpanDecoder final : public Decoder {
                       .source = packet.source.address,
                       .destination = packet.destination.address};
     return input.first != nullptr ? decode_and_remember(input, content, names) : Dissection();
+  }
+
+  void add_tls_keys(std::string_view key_log) override {
+    const std::lock_guard lock(library_mutex());
+    secrets_wtap_callback(capture::kTlsSecrets, key_log.data(), static_cast<guint>(key_log.size()));
   }
 
  private:

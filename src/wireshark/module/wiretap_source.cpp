@@ -2,21 +2,20 @@
 
 #include <wiretap/wtap.h>
 
-#include <algorithm>
 #include <utility>
 
+#include "capture/pcapng_block.h"
 #include "wireshark/module/startup.h"
 
 namespace imslint::wireshark {
 namespace {
 
-constexpr guint32 kEspSecrets = 0x45535053;
-
 // libwiretap's callback has no context pointer. Guarded by library_mutex().
 std::vector<std::string> pending_secrets;
 
 void keep_secrets(guint32 type, const void* secrets, guint size) {
-  if (type == kEspSecrets) pending_secrets.emplace_back(static_cast<const char*>(secrets), size);
+  if (type == capture::kEspSecrets || type == capture::kTlsSecrets)
+    pending_secrets.emplace_back(static_cast<const char*>(secrets), size);
 }
 
 // Only encapsulations whose bytes libwiretap leaves as a pcap file has them.
@@ -64,17 +63,15 @@ class WiretapSource final : public capture::FrameSource {
       ++count_;
     } while (record_.rec_type != REC_TYPE_PACKET);
     for (const std::string& text : std::exchange(secrets_, {})) {
-      if (on_esp_secrets) on_esp_secrets(text);
+      if (on_secrets) on_secrets(text);
     }
     const wtap_packet_header& header = record_.rec_header.packet_header;
-    const Micros seconds = std::clamp<Micros>(record_.ts.secs, 0, kLatestTime / kSecond - 1);
-    const Micros time = seconds * kSecond + std::clamp<Micros>(record_.ts.nsecs / 1000, 0, kSecond - 1);
     frame = {.number = count_,
-             .time = (record_.presence_flags & WTAP_HAS_TS) != 0 ? time : 0,
              .link_type = link_type_of(header.pkt_encap),
              .bytes = {ws_buffer_start_ptr(&buffer_), header.caplen},
              .wire_length = header.len,
-             .native = &record_};
+             .native = {reinterpret_cast<const std::uint8_t*>(&header), sizeof header}};
+    if ((record_.presence_flags & WTAP_HAS_TS) != 0) frame.set_time(record_.ts.secs, record_.ts.nsecs);
     return true;
   }
 

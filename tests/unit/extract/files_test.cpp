@@ -113,17 +113,18 @@ TEST(Pcapng, SecretsComeBeforeTheNextFrameAndCustomBlocksHaveNumbers) {
   const auto secrets = [](std::uint32_t type, const std::string& text) {
     return pcapng_block(10, le(type, 4) + le(text.size(), 4) + text);
   };
-  const File file(pcapng_start() + pcapng_packet("a") + secrets(0x544C534B, "TLS") +
+  const File file(pcapng_start() + pcapng_packet("a") + secrets(0x57474B4C, "WireGuard") +
                   secrets(0x45535053, "ESP keys!") + pcapng_block(0xBAD, le(32473, 4)) + pcapng_packet("b"));
   imslint::capture::InputStream input(file.path);
   const auto source = imslint::capture::open_capture(input);
   std::vector<std::string> seen;
-  source->on_esp_secrets = [&](std::string_view text) { seen.emplace_back(text); };
+  source->on_secrets = [&](std::string_view text) { seen.emplace_back(text); };
   for (imslint::capture::Frame frame; source->next(frame);) seen.push_back(std::to_string(frame.number));
   EXPECT_THAT(seen, ElementsAre("1", "ESP keys!", "3"));
 }
 
-TEST(Pcapng, TheSecondReaderGoesOnWhereLibpcapStops) {
+TEST(Pcapng, TheSecondReaderGoesOnAtALinkTypeThatNeedsIt) {
+  constexpr int kErf = 197;
   struct ThreeFrames final : imslint::capture::FrameSource {
     bool next(imslint::capture::Frame& frame) override {
       frame = {.number = ++count, .link_type = 1};
@@ -132,7 +133,7 @@ TEST(Pcapng, TheSecondReaderGoesOnWhereLibpcapStops) {
     std::string damage() const override { return {}; }
     std::uint64_t count = 0;
   };
-  const File file(pcapng_start() + pcapng_packet("a") + pcapng_block(1, le(1, 4) + le(0, 4)) +
+  const File file(pcapng_start() + pcapng_packet("a") + pcapng_block(1, le(kErf, 4) + le(0, 4)) +
                   pcapng_packet("b", 1) + pcapng_packet("c", 1));
   imslint::capture::InputStream input(file.path);
   const auto source = imslint::capture::open_capture(
