@@ -5,16 +5,9 @@
 
 #include "base/text.h"
 #include "extract/epan_fields.h"
+#include "extract/lost_fragments.h"
 
 namespace imslint::extract {
-
-namespace {
-
-std::uint64_t direction_hash(const Endpoint& source, const Endpoint& destination) {
-  return net::endpoint_hash(source) * 3 + net::endpoint_hash(destination);
-}
-
-}  // namespace
 
 bool EpanLosses::check(std::uint64_t frame, const wireshark::Dissection& dissection, bool is_sip) {
   const Loss here{frame, dissection.source.address, dissection.destination.address};
@@ -22,7 +15,7 @@ bool EpanLosses::check(std::uint64_t frame, const wireshark::Dissection& dissect
   if (!is_sip && dissection.payloads.empty() && !outbox_.carries_sip(here.source, here.destination))
     return true;
 
-  const std::uint64_t direction = direction_hash(dissection.source, dissection.destination);
+  const std::uint64_t direction = net::directed_hash(dissection.source, dissection.destination);
   if (with_gaps_.size() >= kMaxFlows) with_gaps_.clear();
   bool is_compressed = false;
   for (const wireshark::Field& field : dissection.fields) {
@@ -31,7 +24,7 @@ bool EpanLosses::check(std::uint64_t frame, const wireshark::Dissection& dissect
       with_gaps_.insert(direction);
       outbox_.report_loss("tcp-gap", here, "a TCP segment before this one is missing or out of order");
     } else if (kind == EpanField::tcp_acked_lost_segment) {
-      with_gaps_.insert(direction_hash(dissection.destination, dissection.source));
+      with_gaps_.insert(net::directed_hash(dissection.destination, dissection.source));
       outbox_.report_loss("tcp-gap", {frame, here.destination, here.source},
                           "a TCP segment that the capture lacks is acknowledged");
     } else if (kind == EpanField::sctp_tsn) {
@@ -80,8 +73,8 @@ void EpanLosses::check_fragments(const Loss& here, const wireshark::Dissection& 
         net::pair_hash(here.source, here.destination))
       continue;
     if (std::exchange(waiting.is_settled, true)) continue;
-    outbox_.report_loss("lost-fragment", waiting.loss,
-                        "the capture lacks a fragment of a datagram, which was not read");
+    report_lost_fragment(outbox_, waiting.loss);
+    report_sip_lost_to_fragments(outbox_);
   }
 }
 

@@ -34,6 +34,14 @@ class EspSession final : public net::EspHandler {
   EspSession(const ipsec::Secrets* secrets, EspObserver* observer, Notices& notices);
 
   std::optional<net::EspPayload> open(const net::EspPacket& packet) override;
+  bool expects(const net::EspPacket& packet) override { return reader_.expects(packet); }
+  void note_key_exchange(const Address& one, const Address& other) override {
+    reader_.unread().note_key_exchange(one, other);
+  }
+  void note_epdg(const Address& address) override { reader_.unread().note_epdg(address); }
+  bool has_tls_keys() const;
+  // The lines of a key log for the TLS session that this TCP data starts, if it starts one.
+  std::string tls_keys_for(Bytes client_hello) const;
   KeyLearner& learner() { return learner_; }
   void on_missing_key(std::function<bool()> find) { reader_.find_more_keys = std::move(find); }
   void add_secrets_block(std::string_view text);

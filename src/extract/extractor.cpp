@@ -10,6 +10,7 @@
 #include "capture/pcap_source.h"
 #include "extract/esp_session.h"
 #include "extract/log_messages.h"
+#include "extract/ordered_reader.h"
 #include "extract/outbox.h"
 #include "extract/packet_reader.h"
 #include "extract/wireshark_fallback.h"
@@ -26,6 +27,7 @@ class Extractor {
         outbox_(sink, summary_, notices_),
         esp_(options.secrets, options.esp_observer, notices_),
         packets_(outbox_, esp_),
+        frames_(packets_, esp_, notices_, options.wireshark_decoder || options.esp_observer != nullptr),
         fallback_(make_wireshark_fallback(packets_, outbox_, esp_, options.wireshark_decoder)) {
     outbox_.on_found = [this](Envelope& envelope, const sip::Message& message) {
       esp_.learner().on_message(envelope, message);
@@ -38,12 +40,9 @@ class Extractor {
       if (summary_.file.empty()) summary_.file = path;
       if (files.size() > 1)
         notices_.add("rotated-file", summary_.frames + 1, fmt::format("{} starts here", path));
-      try {
-        read_file(path, files.size() > 1);
-      } catch (const InputError& error) {
-        if (summary_.error.empty()) summary_.error = error.what();
-      }
+      keep_error([&] { read_file(path, files.size() > 1); });
     }
+    keep_error([&] { frames_.flush(); });
     packets_.finish();
     esp_.finish(summary_);
     summary_.notices = notices_.list();
@@ -51,6 +50,14 @@ class Extractor {
   }
 
  private:
+  void keep_error(auto step) {
+    try {
+      step();
+    } catch (const InputError& error) {
+      if (summary_.error.empty()) summary_.error = error.what();
+    }
+  }
+
   void read_file(const std::string& path, bool is_part) {
     capture::InputStream input(path, options_.on_progress);
     // A ring buffer's newest part is empty until its writer flushes.
@@ -59,6 +66,7 @@ class Extractor {
         !logs::starts_as_text(input.head()))
       return read_frames(input);
 
+    frames_.flush();
     const LogCounts log = read_text_log(input, summary_.frames, outbox_);
     if (log.messages > 0) {
       summary_.frames += log.lines;
@@ -83,12 +91,14 @@ class Extractor {
         observer->on_block(block, frames_before + frames);
       };
     }
-    for (capture::Frame frame; source->next(frame);) {
+    capture::Frame frame;
+    while (source->next(frame)) {
       frame.number += frames_before;
       summary_.frames = frame.number;
-      packets_.read(frame);
-      esp_.end_frame(frame);
+      frames_.read(frame);
     }
+    // libwiretap's headers may point into its reader.
+    if (!frame.native.empty()) frames_.flush();
     report_end(input, source->damage());
   }
 
@@ -108,6 +118,7 @@ class Extractor {
   Outbox outbox_;
   EspSession esp_;
   PacketReader packets_;
+  OrderedReader frames_;
   std::unique_ptr<Fallback> fallback_;
 };
 

@@ -17,7 +17,9 @@ class FallbackHost {
   // An IP packet that was found in the frame, for the fast path to go on with. Parts of it may come back
   // through decode_packet().
   virtual void decode_ip(const capture::Frame& frame, Bytes packet) = 0;
-  // Takes the UDP datagrams and ESP packets that the fallback found.
+  // The same for a UDP datagram, whose data is the payload of `packet`.
+  virtual void decode_datagram(const net::Packet& packet) = 0;
+  // Takes the ESP packets that the fallback found.
   virtual net::PacketListener& listener() = 0;
 };
 
@@ -29,6 +31,7 @@ class Fallback {
     sctp,       // a DATA chunk of the association has shown SIP
     websocket,  // every TCP segment of the connection, from the upgrade to "sip" or the first SIP frame
     diameter,   // over TCP or SCTP, from the first message of the Cx application on the connection
+    tls,        // every TCP segment of the connection, from a ClientHello that a key log names
   };
 
   virtual ~Fallback() = default;
@@ -40,6 +43,8 @@ class Fallback {
   virtual bool decode_frame(const capture::Frame& frame) = 0;
   // A packet of a carrier that the fast path does not read. Copies are offered too. False as above.
   virtual bool decode_packet(const net::Packet& packet, Carrier carrier) = 0;
+  // After the last frame.
+  virtual void finish() = 0;
 };
 
 }  // namespace imslint::extract

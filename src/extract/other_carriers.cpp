@@ -16,6 +16,8 @@ bool starts_cx_message(Bytes data) {
          be32(data, 8) == kCxApplication;
 }
 
+}  // namespace
+
 // RFC 7118 4.1.
 bool upgrades_to_sip(std::string_view text) {
   if (!text.starts_with("GET ") && !text.starts_with("HTTP/1.1 101")) return false;
@@ -29,8 +31,6 @@ bool upgrades_to_sip(std::string_view text) {
   return false;
 }
 
-}  // namespace
-
 // RFC 6455 5.2: a text or binary frame of at least 126 bytes, as any SIP message is.
 bool is_websocket_frame_with_sip(Bytes data) {
   std::array<char, 32> start{};
@@ -41,6 +41,19 @@ bool is_websocket_frame_with_sip(Bytes data) {
   for (std::size_t i = 0; i < start.size(); ++i)
     start[i] = static_cast<char>(masked ? data[8 + i] ^ data[4 + i % 4] : data[4 + i]);
   return sip::is_start_of_message({start.data(), start.size()});
+}
+
+std::optional<Fallback::Carrier> carrier_shown_by(Bytes data, const EspSession& keys) {
+  if (starts_cx_message(data)) return Fallback::Carrier::diameter;
+  if (upgrades_to_sip(as_text(data)) || is_websocket_frame_with_sip(data))
+    return Fallback::Carrier::websocket;
+  if (!keys.tls_keys_for(data).empty()) return Fallback::Carrier::tls;
+  return std::nullopt;
+}
+
+bool may_start_message(Bytes data) {
+  return (data.empty() || data[0] != 0) &&
+         sip::opens_message(sip::skip_padding(as_text(data))) != sip::Opening::no;
 }
 
 std::optional<Fallback::Carrier> OtherCarriers::known(const net::Packet& packet) const {
@@ -56,13 +69,13 @@ Fallback::Carrier OtherCarriers::remember(const net::Packet& packet, Fallback::C
 }
 
 std::optional<Fallback::Carrier> OtherCarriers::of_tcp(const net::Packet& packet,
-                                                       const net::TcpSegment& segment) {
+                                                       const net::TcpSegment& segment,
+                                                       const EspSession& keys) {
   if (segment.has(net::TcpSegment::kSyn)) flows_.erase(net::flow_hash(packet) + packet.protocol);
   if (const auto carrier = known(packet)) return carrier;
-  if (starts_cx_message(segment.data)) return remember(packet, Fallback::Carrier::diameter);
-  if (upgrades_to_sip(as_text(segment.data)) || is_websocket_frame_with_sip(segment.data))
-    return remember(packet, Fallback::Carrier::websocket);
-  return std::nullopt;
+  const auto carrier = carrier_shown_by(segment.data, keys);
+  if (carrier) remember(packet, *carrier);
+  return carrier;
 }
 
 // RFC 9260 3.2 and 3.3.1.
@@ -86,13 +99,17 @@ std::optional<Fallback::Carrier> OtherCarriers::of_sctp(const net::Packet& packe
 std::string_view unread_sip_wrapping(const net::Packet& packet, Bytes data) {
   if (data.size() < 32) return {};
   // RFC 3320 7.
-  if (data[0] >= 0xF8 && data[0] != 0xFF && packet.uses_port(5060)) return "SigComp";
+  if (data[0] >= 0xF8 && data[0] != 0xFF && packet.uses_port(kSipPort)) return "SigComp";
   const std::string_view text = as_text(data);
-  const std::string_view name = text.starts_with("HEP3")           ? "SIP in HEP"
-                                : packet.uses_port(1701)           ? "SIP in L2TP"
-                                : packet.uses_port(5247)           ? "SIP in CAPWAP"
-                                : packet.destination.port == 37008 ? "SIP in TZSP"
-                                                                   : "";
+  // Versions 1 and 2 of HEP start with their number, the length of the header and the address family.
+  const bool is_old_hep = (data[0] == 1 || data[0] == 2) && (data[2] == 2 || data[2] == 10) &&
+                          (data[3] == net::kUdp || data[3] == net::kTcp);
+  const bool is_foreign_tzsp = packet.destination.port == net::kTzspPort && net::tzsp_frame(data).empty();
+  const std::string_view name = is_old_hep                           ? "SIP in HEP 1 or 2"
+                                : packet.uses_port(net::kL2tpPort)   ? "SIP in L2TP"
+                                : packet.uses_port(net::kCapwapPort) ? "SIP in CAPWAP"
+                                : is_foreign_tzsp                    ? "SIP in TZSP without Ethernet"
+                                                                     : "";
   return !name.empty() && text.find("SIP/2.0/") != std::string_view::npos ? name : std::string_view();
 }
 

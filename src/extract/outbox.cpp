@@ -5,28 +5,22 @@
 #include <algorithm>
 #include <utility>
 
-#include "net/tcp_segment.h"
-
 namespace imslint::extract {
 namespace {
 
 constexpr std::size_t kHostPairsPerGeneration = 100'000;
 constexpr std::size_t kMaxUndecodedReasons = 100;
 
-std::uint64_t directed_hash(const Address& source, const Address& destination) {
-  return source.hash() * 3 + destination.hash();
-}
-
 }  // namespace
 
 void Outbox::message(const Envelope& envelope, std::string_view text) {
-  message(envelope, text, {net::rank_of(envelope.frame)});
+  message(envelope, text, {turns_.rank_of(envelope.frame)});
 }
 
 void Outbox::message(Envelope envelope, std::string_view text, Place place) {
   ++summary_.sip.messages;
   if (last_frames_.size() >= kHostPairsPerGeneration) older_last_frames_ = std::exchange(last_frames_, {});
-  last_frames_[directed_hash(envelope.source.address, envelope.destination.address)] = envelope.frame;
+  last_frames_[net::directed_hash(envelope.source.address, envelope.destination.address)] = envelope.frame;
   sip::MessagePtr parsed = sip::Message::parse(text);
   if (on_found) on_found(envelope, *parsed);
   held_bytes_ += parsed->text().size();
@@ -34,7 +28,7 @@ void Outbox::message(Envelope envelope, std::string_view text, Place place) {
 }
 
 void Outbox::loss(const Loss& loss) {
-  this->loss(loss, {net::rank_of(loss.frame) - 1});
+  this->loss(loss, {turns_.rank_before(loss.frame)});
 }
 
 void Outbox::loss(const Loss& loss, Place place) {
@@ -44,7 +38,7 @@ void Outbox::loss(const Loss& loss, Place place) {
 }
 
 void Outbox::repeated_loss(const Loss& loss) {
-  const std::uint64_t hosts = directed_hash(loss.source, loss.destination);
+  const std::uint64_t hosts = net::directed_hash(loss.source, loss.destination);
   const std::uint64_t stamp = hosts + summary_.sip.messages + 1;
   if (std::exchange(recent_losses_[hosts % recent_losses_.size()], stamp) != stamp) this->loss(loss);
 }
@@ -56,7 +50,7 @@ void Outbox::report_loss(std::string_view kind, const Loss& loss, Place place, s
 }
 
 void Outbox::report_loss(std::string_view kind, const Loss& loss, std::string_view what) {
-  report_loss(kind, loss, {net::rank_of(loss.frame) - 1}, what);
+  report_loss(kind, loss, {turns_.rank_before(loss.frame)}, what);
 }
 
 void Outbox::report_snapped(const Loss& loss, Place place) {
@@ -76,18 +70,15 @@ void Outbox::count_undecoded(std::string_view reason) {
   ++summary_.undecoded[key];
 }
 
-void Outbox::count_unread(std::string_view reason, std::uint64_t frame) {
+void Outbox::count_unread(std::string_view reason, std::uint64_t frame, std::string_view remedy) {
   if (++summary_.undecoded[std::string(reason)] > 1) return;
   notices_.add("undecoded", frame, fmt::format("nothing could decode this frame and its like: {}", reason));
-  incomplete(
-      fmt::format("Frames that may hold SIP were not decoded ({}); convert the capture to plain IP, or "
-                  "export its SIP as text.",
-                  reason));
+  incomplete(fmt::format("Frames that may hold SIP were not decoded ({}); {}.", reason, remedy));
 }
 
 std::uint64_t Outbox::last_frame(const Address& source, const Address& destination) const {
   for (const LastFrames* frames : {&last_frames_, &older_last_frames_}) {
-    if (const auto at = frames->find(directed_hash(source, destination)); at != frames->end())
+    if (const auto at = frames->find(net::directed_hash(source, destination)); at != frames->end())
       return at->second;
   }
   return 0;
@@ -99,8 +90,11 @@ void Outbox::release(std::uint64_t rank) {
     auto& [envelope, message] = node.mapped();
     if (message) {
       held_bytes_ -= message->text().size();
+      highest_frame_ = std::max(highest_frame_, envelope.frame);
       sink_.on_message(envelope, std::move(message));
     } else {
+      // The sink tells by the frame which messages a loss follows.
+      if (turns_.has_moved_any()) envelope.frame = std::max(envelope.frame, highest_frame_ + 1);
       sink_.on_loss({envelope.frame, envelope.source.address, envelope.destination.address});
     }
   }

@@ -10,9 +10,14 @@
 #include <unordered_map>
 
 #include "base/capture_summary.h"
+#include "extract/frame_turns.h"
 #include "extract/message_sink.h"
 
 namespace imslint::extract {
+
+inline Loss loss_of(const net::Packet& packet) {
+  return {packet.frame, packet.source.address, packet.destination.address};
+}
 
 // Collects what the readers of a recording find and miss, and hands it to the sink in the order of sending.
 class Outbox {
@@ -43,13 +48,16 @@ class Outbox {
   void report_loss(std::string_view kind, const Loss& loss, Place place, std::string_view what);
   void report_loss(std::string_view kind, const Loss& loss, std::string_view what);
   void report_snapped(const Loss& loss, Place place);
+  void report_snapped(const Loss& loss) { report_snapped(loss, {turns_.rank_before(loss.frame)}); }
 
+  FrameTurns& turns() { return turns_; }
   Notices& notices() { return notices_; }
   // A sentence that is given again is listed once.
   void incomplete(std::string_view reason);
   void count_undecoded(std::string_view reason);
   // For a frame that holds SIP, or may well do so.
-  void count_unread(std::string_view reason, std::uint64_t frame);
+  void count_unread(std::string_view reason, std::uint64_t frame,
+                    std::string_view remedy = "convert the capture to plain IP, or export its SIP as text");
 
   // The frame of the latest message between these hosts, or 0.
   std::uint64_t last_frame(const Address& source, const Address& destination) const;
@@ -59,6 +67,7 @@ class Outbox {
 
   bool holds_any() const { return !held_.empty(); }
   bool is_full() const { return held_.size() > kMaxHeldMessages || held_bytes_ > kMaxHeldBytes; }
+  std::uint64_t messages() const { return summary_.sip.messages; }
   std::uint64_t losses() const { return losses_; }
   // Hands over all that stands before `rank`.
   void release(std::uint64_t rank);
@@ -74,6 +83,8 @@ class Outbox {
   MessageSink& sink_;
   CaptureSummary& summary_;
   Notices& notices_;
+  FrameTurns turns_;
+  std::uint64_t highest_frame_ = 0;  // of the messages that were handed over
   std::multimap<Place, Held> held_;
   std::size_t held_bytes_ = 0;
   std::uint64_t losses_ = 0;

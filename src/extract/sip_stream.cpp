@@ -84,13 +84,14 @@ void SipStream::deliver(const sip::Framer::Cut& cut) {
   if (run_.opening ? !run_.delivered.insert(sequence).second : run_.delivered.erase(sequence) > 0) return;
 
   Envelope envelope{.source = source_, .destination = destination_, .transport = Transport::tcp};
+  const FrameTurns& turns = outbox_.turns();
   std::uint64_t rank = 0;
   auto mark = std::partition_point(run_.marks.begin(), run_.marks.end(),
                                    [&](const Mark& m) { return m.end <= cut.offset; });
   for (; mark != run_.marks.end(); ++mark) {
     const net::Arrival& arrival = mark->arrival;
     rank = std::max(rank, arrival.rank);
-    if (arrival.frame > envelope.frame) {
+    if (turns.rank_of(arrival.frame) > turns.rank_of(envelope.frame)) {
       envelope.frame = arrival.frame;
       envelope.time = arrival.time;
     }
@@ -148,8 +149,9 @@ StreamEnd SipStream::evidence_of_end(bool timed_out) const {
   if (run_.marks.empty() || !run_.marks.back().arrival.pushed || run_.snapped_until > next)
     return StreamEnd::cut;
   if (run_.bytes.hole_rank() != net::kNever || run_.acknowledged > next + 1) return StreamEnd::unknown;
-  const bool is_answered =
-      outbox_.last_frame(destination_.address, source_.address) > run_.marks.back().arrival.frame;
+  const FrameTurns& turns = outbox_.turns();
+  const bool is_answered = turns.rank_of(outbox_.last_frame(destination_.address, source_.address)) >
+                           turns.rank_of(run_.marks.back().arrival.frame);
   return is_answered || run_.has_fin || (timed_out && run_.acknowledged == next) ? StreamEnd::likely
                                                                                  : StreamEnd::unknown;
 }
@@ -198,7 +200,7 @@ std::size_t SipStream::memory() const {
 }
 
 Loss SipStream::loss_at(std::uint64_t rank) const {
-  return {(rank + 1) / 2, source_.address, destination_.address};
+  return {outbox_.turns().frame_at(rank), source_.address, destination_.address};
 }
 
 }  // namespace imslint::extract

@@ -13,14 +13,8 @@ constexpr std::size_t kScreenSlots = 1024;
 constexpr std::size_t kSlotBytes = 16 << 10;
 constexpr std::size_t kSlotSegments = 512;
 constexpr Micros kSlotLife = 30 * kSecond;
-constexpr std::size_t kSmallSegment = 256;  // holds the binary body of an SMS
+constexpr std::size_t kSmallSegment = 256;
 constexpr std::int64_t kJoinReach = 1024;
-
-bool starts_with_text(std::string_view data) {
-  const std::string_view start = data.substr(0, 12);
-  return std::all_of(start.begin(), start.end(),
-                     [](char c) { return (c >= ' ' && c <= '~') || is_space(c); });
-}
 
 bool is_tls_record(Bytes data) {
   return data.size() >= 5 && data[0] >= 20 && data[0] <= 23 && data[1] == 3;
@@ -36,11 +30,21 @@ bool is_http_or_rtsp(std::string_view data) {
   return is_version(line) || is_version(line.substr(line.rfind(' ') + 1));
 }
 
+}  // namespace
+
+bool starts_with_text(std::string_view data) {
+  const std::string_view start = data.substr(0, 12);
+  return std::all_of(start.begin(), start.end(),
+                     [](char c) { return (c >= ' ' && c <= '~') || is_space(c); });
+}
+
+bool may_be_piece_of_sip(Bytes data) {
+  return starts_with_text(as_text(data)) || (data.size() <= kSmallSegment && !is_tls_record(data));
+}
+
 bool names_sip_version(std::string_view data) {
   return data.find("SIP/2.0") != std::string_view::npos;
 }
-
-}  // namespace
 
 void StreamScreen::Slot::clear() {
   bytes.clear();
@@ -64,7 +68,7 @@ bool StreamScreen::shows_sip(const net::Packet& packet, const net::TcpSegment& s
   if (data.empty() && segment.missing == 0 && !has_syn) return false;
   const bool is_text = starts_with_text(data);
   const bool is_likely = packet.is_protected || packet.uses_port(5060);
-  if (!is_text && !is_likely && (data.size() > kSmallSegment || is_tls_record(segment.data))) return false;
+  if (!is_likely && !may_be_piece_of_sip(segment.data)) return false;
 
   const std::uint64_t flow = net::flow_hash(packet);
   Slot& slot = slot_of(flow);

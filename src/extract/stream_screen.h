@@ -9,6 +9,11 @@
 
 namespace imslint::extract {
 
+bool starts_with_text(std::string_view data);
+// Text, or as small as the binary body of an SMS.
+bool may_be_piece_of_sip(Bytes data);
+bool names_sip_version(std::string_view data);
+
 // Looks for SIP in the TCP connections that have not shown any. A table of fixed size remembers their last
 // segments that could be SIP, so that a start line may be split or come late.
 class StreamScreen {

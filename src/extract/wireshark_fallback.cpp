@@ -10,6 +10,7 @@
 #include "extract/epan_fields.h"
 #include "extract/epan_losses.h"
 #include "extract/epan_recogniser.h"
+#include "extract/tls_streams.h"
 #include "net/tcp_segment.h"
 #include "sip/start_line.h"
 #include "wireshark/loader.h"
@@ -52,6 +53,24 @@ std::string_view logged_sip(const Dissection& dissection) {
   return {};
 }
 
+// `epan` is null unless the recording has a decoder already. Others wait while it has one.
+bool shows_traffic(capture::FrameSource& frames, wireshark::Decoder* epan) {
+  std::unique_ptr<wireshark::Decoder> borrowed;
+  if (epan == nullptr) {
+    wireshark::Module* module = wireshark::start_module().module;
+    if (module == nullptr) return false;
+    epan = (borrowed = module->new_decoder(epan_recogniser())).get();
+  }
+  capture::Frame frame;
+  for (int i = 0; i < kFramesProbed && frames.next(frame); ++i) {
+    const std::optional<Dissection> dissection = epan->decode_link(frame, kEpanFieldsWithoutCx);
+    if (dissection &&
+        (std::ranges::any_of(dissection->fields, is_ip_field) || !logged_sip(*dissection).empty()))
+      return true;
+  }
+  return false;
+}
+
 class WiresharkFallback final : public Fallback {
  public:
   WiresharkFallback(FallbackHost& host, Outbox& outbox, EspSession& esp, bool for_all_layers)
@@ -73,7 +92,7 @@ class WiresharkFallback final : public Fallback {
     wireshark::OpenedFile file = loaded.module->open(path);
     why_not = file.error;
     if (!file.frames || file.format.find("pcap") != std::string::npos) return std::move(file.frames);
-    if (shows_traffic(*file.frames)) return loaded.module->open(path).frames;
+    if (shows_traffic(*file.frames, decoder_.get())) return loaded.module->open(path).frames;
     why_not = fmt::format("libwiretap takes it for \"{}\", but finds no IP or SIP in it", file.format);
     return nullptr;
   }
@@ -111,10 +130,20 @@ class WiresharkFallback final : public Fallback {
     }
     wireshark::Decoder* epan = decoder(packet.frame);
     if (epan == nullptr) return false;
+    if (carrier == Carrier::tls) {
+      take_tls(packet, *epan);
+      return true;
+    }
     const auto content =
         carrier == Carrier::websocket ? wireshark::Content::websocket : wireshark::Content::unknown;
     take(packet, epan->decode(packet, content, kEpanFieldsWithoutCx), {.is_sip = true});
     return true;
+  }
+
+  void finish() override {
+    tls_.finish();
+    if (for_all_layers_ && esp_.has_tls_keys())
+      outbox_.incomplete("--decoder wireshark does not use a TLS key log; leave the option out.");
   }
 
  private:
@@ -136,19 +165,13 @@ class WiresharkFallback final : public Fallback {
     return decoder_.get();
   }
 
-  bool shows_traffic(capture::FrameSource& frames) {
-    const bool had_decoder = decoder_ != nullptr;
-    wireshark::Decoder* epan = decoder(0);
-    bool found = false;
-    capture::Frame frame;
-    for (int i = 0; epan != nullptr && !found && i < kFramesProbed && frames.next(frame); ++i) {
-      const std::optional<Dissection> dissection = epan->decode_link(frame, kEpanFieldsWithoutCx);
-      found = dissection &&
-              (std::ranges::any_of(dissection->fields, is_ip_field) || !logged_sip(*dissection).empty());
-    }
-    // Other recordings wait while this one has a decoder, and the fast path may do the rest.
-    if (!had_decoder) decoder_.reset();
-    return found;
+  void take_tls(const net::Packet& packet, wireshark::Decoder& epan) {
+    if (tls_.is_unrelated(packet)) return;
+    if (const std::string keys = esp_.tls_keys_for(net::TcpSegment(packet).data); !keys.empty())
+      epan.add_tls_keys(keys);
+    const Dissection dissection = epan.decode(packet, wireshark::Content::tls, kEpanFieldsWithoutCx);
+    losses_.check(packet.frame, dissection, true);
+    tls_.add(packet, dissection);
   }
 
   void take_without_ip(const net::Packet& context, const Dissection& dissection) {
@@ -186,7 +209,7 @@ class WiresharkFallback final : public Fallback {
         outbox_.count_undecoded("nested too deeply");
       } else if (payload.kind == Payload::Kind::esp) {
         take_esp(packet, payload.transport == Transport::udp, nesting);
-      } else {
+      } else if (payload.kind == Payload::Kind::modem_log) {
         packet.protocol = net::kIpv4InIp;  // Wireshark tells the version from the header
         take_inner(packet, {.depth = nesting.depth, .in_modem_log = true});
       }
@@ -202,10 +225,9 @@ class WiresharkFallback final : public Fallback {
 
   void take_sip(const net::Packet& packet, Transport transport) {
     if (transport == Transport::udp) {
-      host_.listener().on_udp(packet, packet.payload);
+      host_.decode_datagram(packet);
     } else if (packet.missing > 0) {
-      outbox_.report_snapped({packet.frame, packet.source.address, packet.destination.address},
-                             {net::rank_of(packet.frame) - 1});
+      outbox_.report_snapped(loss_of(packet));
     } else {
       outbox_.message({packet.frame, packet.time, packet.source, packet.destination, transport,
                        packet.is_protected, packet.spi},
@@ -239,11 +261,19 @@ class WiresharkFallback final : public Fallback {
   bool for_all_layers_;
   EpanLosses losses_;
   CxKeys cx_;
+  TlsStreams tls_{outbox_};
   std::unique_ptr<wireshark::Decoder> decoder_;
   bool has_noted_absence_ = false;
 };
 
 }  // namespace
+
+bool wiretap_finds_traffic(const std::string& path) {
+  wireshark::Module* module = wireshark::load_module().module;
+  if (module == nullptr) return false;
+  const wireshark::OpenedFile file = module->open(path);
+  return file.frames && shows_traffic(*file.frames, nullptr);
+}
 
 std::unique_ptr<Fallback> make_wireshark_fallback(FallbackHost& host, Outbox& outbox, EspSession& esp,
                                                   bool for_all_layers) {

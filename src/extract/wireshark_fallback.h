@@ -13,4 +13,7 @@ namespace imslint::extract {
 std::unique_ptr<Fallback> make_wireshark_fallback(FallbackHost& host, Outbox& outbox, EspSession& esp,
                                                   bool for_all_layers);
 
+// Whether libwiretap opens the file and finds IP or SIP in it.
+bool wiretap_finds_traffic(const std::string& path);
+
 }  // namespace imslint::extract

@@ -24,6 +24,17 @@ std::optional<net::EspPayload> EspReader::open(const net::EspPacket& packet) {
   return open_with_other_keys(packet, id, sa);
 }
 
+bool EspReader::expects(const net::EspPacket& packet) {
+  const SaId id{packet.source, packet.destination, be32(packet.bytes, 0)};
+  const auto lists_it = [&](const Agreement& agreement) { return agreement.lists(id); };
+  if (sas_.contains(id) || std::ranges::any_of(ring_.agreements(id), lists_it) ||
+      unread_.had_key_exchange(id))
+    return true;
+  if (search_.has_entry_for_spi(id)) return true;
+  return !packet.cut && (detect_null_layout(packet.bytes, id) ||
+                         search_.finds_unnamed_key(packet, id, buffers_.at(packet.depth)));
+}
+
 EspReader::Sa& EspReader::find_sa(const SaId& id, std::uint64_t frame) {
   if (sas_.size() >= kMaxSas) {
     std::vector<std::uint64_t> uses;

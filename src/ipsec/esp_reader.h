@@ -17,7 +17,7 @@
 namespace imslint::ipsec {
 
 // Opens the ESP of one capture, and remembers for each SA what opened its last packet.
-class EspReader final : public net::EspHandler {
+class EspReader {
  public:
   static constexpr std::size_t kMaxSas = 100'000;
 
@@ -25,9 +25,12 @@ class EspReader final : public net::EspHandler {
   EspReader(const Secrets* secrets, Notices& notices)
       : notices_(notices), ring_(secrets, notices), search_(ring_, notices) {}
 
-  std::optional<net::EspPayload> open(const net::EspPacket& packet) override;
+  std::optional<net::EspPayload> open(const net::EspPacket& packet);
+  // See net::EspHandler.
+  bool expects(const net::EspPacket& packet);
 
   KeyRing& ring() { return ring_; }
+  const KeyRing& ring() const { return ring_; }
   UnreadEsp& unread() { return unread_; }
   // `agreement` has at least one SA. Its SPIs may have been in use with other keys.
   void agree(Agreement agreement, std::uint64_t frame);

@@ -37,6 +37,7 @@ class KeyRing {
 
   // Those that the capture file itself holds.
   Secrets& embedded() { return embedded_; }
+  const Secrets& embedded() const { return embedded_; }
   // From a 401 or a Cx answer; merged with what is known about the same challenge.
   void learn(const AkaVector& vector, std::uint64_t frame);
   // Looks the challenge up in the key files and learns the answer. False if no SIM or vector fits it.

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace imslint::ipsec {
 namespace {
 
@@ -104,6 +106,25 @@ void KeySearch::try_all_pairs(Attempt& attempt) {
     }
     return;
   }
+}
+
+bool KeySearch::has_entry_for_spi(const SaId& id) const {
+  return ring_.entries_for(id, kEntriesInQuickSearch) !=
+         ring_.entries_for({id.source, id.destination, ~id.spi}, kEntriesInQuickSearch);
+}
+
+bool KeySearch::finds_unnamed_key(const net::EspPacket& packet, const SaId& id,
+                                  std::vector<std::uint8_t>& buffer) {
+  Attempt attempt{packet, id, buffer};
+  const auto entries = ring_.entries_for(id, kEntriesInQuickSearch);
+  if (try_entries(entries, true, attempt) || try_entries(entries, false, attempt)) return true;
+  for (std::size_t index = 0;
+       index < std::min(ring_.pair_count(), kEntriesInQuickSearch) && guesses_left_ > 0; ++index) {
+    --guesses_left_;
+    const auto keys = ring_.pair(index);
+    if (keys && try_session(*keys, std::nullopt, attempt)) return true;
+  }
+  return false;
 }
 
 KeySearch::Result KeySearch::find(const net::EspPacket& packet, const SaId& id, bool thorough,

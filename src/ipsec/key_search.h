@@ -15,6 +15,8 @@ class KeySearch {
   // Trying every CK and IK on every SA is quadratic, so there is an allowance that each search adds to.
   static constexpr std::size_t kInitialTries = 200'000;
   static constexpr std::size_t kTriesPerSearch = 8;
+  // Tries of a CK and IK on datagrams that only look like ESP.
+  static constexpr std::size_t kGuesses = 256;
 
   struct Result {
     std::shared_ptr<Transform> transform;  // null if no key fits
@@ -29,6 +31,10 @@ class KeySearch {
 
   // Unless `thorough`, only a few keys are tried.
   Result find(const net::EspPacket& packet, const SaId& id, bool thorough, std::vector<std::uint8_t>& buffer);
+  // Whether a key file names the SPI, and does not just match it by a wildcard.
+  bool has_entry_for_spi(const SaId& id) const;
+  // For what may be no ESP at all: whether a wildcard entry, or one of a few CK and IK, opens it.
+  bool finds_unnamed_key(const net::EspPacket& packet, const SaId& id, std::vector<std::uint8_t>& buffer);
 
  private:
   struct Attempt;
@@ -49,6 +55,7 @@ class KeySearch {
   std::unordered_map<std::size_t, Recent> recent_;  // by a hash of the two hosts
   std::size_t next_pair_ = 0;
   std::size_t tries_left_ = kInitialTries;
+  std::size_t guesses_left_ = kGuesses;
 };
 
 }  // namespace imslint::ipsec

@@ -2,6 +2,8 @@
 
 #include <netinet/in.h>
 
+#include <algorithm>
+
 namespace imslint::ipsec {
 namespace {
 
@@ -41,6 +43,25 @@ bool is_sound_fragment(Bytes fragment) {
          (fragment[3] & 6) == 0 && (!more_follow || fragment.size() % 8 == 0);
 }
 
+// Filler may follow the datagram (RFC 4303 2.7). Noise has a length that small too often, so more must fit
+// then.
+bool is_sound_udp(Bytes udp, const SaId& id) {
+  if (udp.size() < 8 || be16(udp, 4) < 8 || be16(udp, 4) > udp.size()) return false;
+  const Bytes datagram = udp.first(be16(udp, 4));
+  if (datagram.size() == udp.size() || be16(udp, 6) == 0) return true;
+  // Offloading and NAT leave checksums wrong.
+  const auto is_text = [](std::uint8_t byte) { return byte >= ' ' && byte <= '~'; };
+  return (datagram.size() >= 20 && std::ranges::all_of(datagram.subspan(8, 12), is_text)) ||
+         has_valid_checksum({datagram, IPPROTO_UDP}, id);
+}
+
+bool is_sound_ipv6(Bytes ip) {
+  if (ip.size() < 40 || ip[0] >> 4 != 6 || be16(ip, 4) + 40U > ip.size()) return false;
+  const std::uint8_t next = ip[6];
+  return be16(ip, 4) + 40U == ip.size() || next == IPPROTO_UDP || next == IPPROTO_TCP ||
+         next == IPPROTO_ESP || next == IPPROTO_FRAGMENT || next == IPPROTO_ICMPV6;
+}
+
 std::optional<ClearText> clear_text_at(Bytes packet, NullLayout layout) {
   const std::size_t start = kEspHeaderSize + layout.iv_size;
   if (packet.size() < start + layout.icv_size) return std::nullopt;
@@ -76,13 +97,13 @@ bool has_sound_header(const net::EspPayload& payload, const SaId& id) {
   }
   switch (protocol) {
     case IPPROTO_UDP:
-      return bytes.size() >= 8 && be16(bytes, 4) == bytes.size();
+      return is_sound_udp(bytes, id);
     case IPPROTO_TCP:
       return is_sound_tcp(bytes);
     case IPPROTO_IPIP:
       return is_sound_ipv4(bytes);
     case IPPROTO_IPV6:
-      return bytes.size() >= 40 && bytes[0] >> 4 == 6 && be16(bytes, 4) + 40U == bytes.size();
+      return is_sound_ipv6(bytes);
     case IPPROTO_FRAGMENT:
       return is_sound_fragment(bytes);
     case IPPROTO_ICMP:

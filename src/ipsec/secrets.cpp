@@ -30,6 +30,12 @@ std::vector<const SaKeys*> Secrets::keys_for(const SaId& id, std::size_t limit) 
   return found;
 }
 
+std::string Secrets::tls_keys_for(const std::string& random) const {
+  std::string lines;
+  for (auto [at, end] = tls_keys_.equal_range(random); at != end; ++at) lines += at->second + '\n';
+  return lines;
+}
+
 std::optional<AkaVector> Secrets::answer(const Challenge& challenge) const {
   for (const Sim& sim : sims_) {
     if (auto vector = answer_challenge(sim, challenge)) return vector;

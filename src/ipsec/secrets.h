@@ -24,8 +24,14 @@ class Secrets {
   void add(const AkaVector& vector);
   void add(const Sim& sim) { sims_.push_back(sim); }
   void add(Password password) { passwords_.push_back(std::move(password)); }
+  // A line of a TLS key log, under the random of its ClientHello in lower-case hex.
+  void add_tls_key(std::string random, std::string line) {
+    tls_keys_.emplace(std::move(random), std::move(line));
+  }
 
-  std::size_t size() const { return entries_.size() + vectors_.size() + sims_.size() + passwords_.size(); }
+  std::size_t size() const {
+    return tls_keys_.size() + entries_.size() + vectors_.size() + sims_.size() + passwords_.size();
+  }
   // The keys of up to `limit` entries that match, those without wildcards first.
   std::vector<const SaKeys*> keys_for(const SaId& id, std::size_t limit) const;
   // From a vector that names this challenge, or from the SIM that verifies it.
@@ -33,6 +39,8 @@ class Secrets {
   const std::vector<AkaVector>& vectors() const { return vectors_; }
   const std::vector<Sim>& sims() const { return sims_; }
   const std::vector<Password>& passwords() const { return passwords_; }
+  bool has_tls_keys() const { return !tls_keys_.empty(); }
+  std::string tls_keys_for(const std::string& random) const;
 
  private:
   std::deque<SaEntry> entries_;
@@ -43,6 +51,7 @@ class Secrets {
   std::multimap<Block, std::size_t> vectors_by_rand_;
   std::vector<Sim> sims_;
   std::vector<Password> passwords_;
+  std::multimap<std::string, std::string> tls_keys_;
 };
 
 }  // namespace imslint::ipsec

@@ -15,6 +15,11 @@ constexpr std::string_view kKeyForms =
     "--keys FILE (Wireshark's esp_sa, the output of `ip xfrm state`, a log with CK and IK, or the SIM's K "
     "and OPc)";
 
+constexpr std::string_view kTunnelKeys =
+    "A tunnel's keys come from IKEv2, and no SIM, CK or IK gives them. Supply its ESP SAs with --keys FILE "
+    "(the "
+    "output of `ip xfrm state` on the handset or the ePDG, or Wireshark's esp_sa)";
+
 struct CauseWords {
   std::string_view notice_kind, what, remedy;
 };
@@ -64,9 +69,33 @@ void UnreadEsp::note_sip(const Address& source, const Address& destination, bool
   sip_hosts_[destination].got_register |= is_register;
 }
 
+void UnreadEsp::note_key_exchange(const Address& one, const Address& other) {
+  if (ike_peers_.size() < kMaxGroups) ike_peers_.insert(peers_of({one, other}));
+}
+
+void UnreadEsp::note_epdg(const Address& address) {
+  if (epdgs_.size() < kMaxGroups) epdgs_.insert(address);
+}
+
+bool UnreadEsp::had_key_exchange(const SaId& id) const {
+  return ike_peers_.contains(peers_of(id));
+}
+
+std::string_view UnreadEsp::tunnel_name(const SaId& peers, Cause cause, const Group& group) const {
+  if (cause != Cause::no_key && cause != Cause::no_pair_fits) return {};
+  if (goes_to_epdg(peers)) return "an IKEv2 tunnel to an ePDG (VoWiFi)";
+  if (had_key_exchange(peers)) return "an IKEv2 tunnel, as VoWiFi has to its ePDG";
+  const bool is_between_sip_hosts =
+      sip_hosts_.contains(peers.source) && sip_hosts_.contains(peers.destination);
+  if (!group.all_in_udp || group.is_nested || is_between_sip_hosts) return {};
+  return "probably an IKEv2 tunnel, as VoWiFi has to its ePDG, that was set up before the capture";
+}
+
 bool UnreadEsp::may_be_ims(const SaId& peers, Cause cause, const Group& group) const {
   const bool had_key = cause == Cause::bad_icv || cause == Cause::bad_cipher_key;
-  if (had_key || group.is_nested || sip_hosts_.empty() || sip_hosts_.size() >= kMaxHosts) return true;
+  if (had_key || group.is_nested || goes_to_epdg(peers) || sip_hosts_.empty() ||
+      sip_hosts_.size() >= kMaxHosts)
+    return true;
   const auto one = sip_hosts_.find(peers.source);
   const auto other = sip_hosts_.find(peers.destination);
   if ((one == sip_hosts_.end()) == (other == sip_hosts_.end())) return one != sip_hosts_.end();
@@ -75,12 +104,12 @@ bool UnreadEsp::may_be_ims(const SaId& peers, Cause cause, const Group& group) c
   return !(group.all_in_udp && host.sent_register && !host.got_register);
 }
 
-std::string UnreadEsp::describe(const SaId& peers, Cause cause, const Group& group) {
+std::string UnreadEsp::describe(const SaId& peers, const Group& group) {
   std::string spis;
   for (const std::uint32_t spi : group.spis) spis += fmt::format("{}0x{:08x}", spis.empty() ? "" : ", ", spi);
-  return fmt::format("{} ESP packet{} between {} and {} (SPI {}{}; from frame {}) {}", group.packets,
+  return fmt::format("{} ESP packet{} between {} and {} (SPI {}{}; from frame {})", group.packets,
                      group.packets == 1 ? "" : "s", peers.source.to_string(), peers.destination.to_string(),
-                     spis, group.has_more_spis ? " and more" : "", group.first_frame, words_for(cause).what);
+                     spis, group.has_more_spis ? " and more" : "", group.first_frame);
 }
 
 void UnreadEsp::report(Notices& notices, std::vector<std::string>& incomplete) const {
@@ -95,17 +124,22 @@ void UnreadEsp::report(Notices& notices, std::vector<std::string>& incomplete) c
   for (const auto* entry : in_order) {
     const auto& [peers, cause] = entry->first;
     const Group& group = entry->second;
-    const std::string text = describe(peers, cause, group);
+    const CauseWords words = words_for(cause);
+    const std::string_view tunnel = tunnel_name(peers, cause, group);
+    const std::string text = tunnel.empty() ? fmt::format("{} {}", describe(peers, group), words.what)
+                                            : fmt::format("{} {}. This is {}", describe(peers, group),
+                                                          words_for(Cause::no_key).what, tunnel);
     if (!may_be_ims(peers, cause, group)) {
       notices.add("esp-unrelated", group.first_frame, text + "; it is taken for a VPN that carries no IMS");
       continue;
     }
-    const CauseWords words = words_for(cause);
     notices.add(words.notice_kind, group.first_frame, text);
     if (++listed > kListedGroups) {
       unlisted_packets += group.packets;
     } else if (cause == Cause::cut) {
       incomplete.push_back(text + ". Record again with the full snap length.");
+    } else if (!tunnel.empty()) {
+      incomplete.push_back(fmt::format("{}. {}.", text, kTunnelKeys));
     } else {
       incomplete.push_back(fmt::format("{}. {}{}.", text, words.remedy, kKeyForms));
     }

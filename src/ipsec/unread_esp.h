@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -29,6 +30,9 @@ class UnreadEsp {
   void add(const net::EspPacket& packet, const SaId& id, Cause cause);
   // Call for each SIP message.
   void note_sip(const Address& source, const Address& destination, bool is_register);
+  void note_key_exchange(const Address& one, const Address& other);
+  void note_epdg(const Address& address);
+  bool had_key_exchange(const SaId& id) const;
   void report(Notices& notices, std::vector<std::string>& incomplete) const;
 
  private:
@@ -46,11 +50,18 @@ class UnreadEsp {
   };
 
   bool may_be_ims(const SaId& peers, Cause cause, const Group& group) const;
-  static std::string describe(const SaId& peers, Cause cause, const Group& group);
+  bool goes_to_epdg(const SaId& peers) const {
+    return epdgs_.contains(peers.source) || epdgs_.contains(peers.destination);
+  }
+  // What the packets are, if they are a tunnel that lacks its keys.
+  std::string_view tunnel_name(const SaId& peers, Cause cause, const Group& group) const;
+  static std::string describe(const SaId& peers, const Group& group);
 
   std::map<std::pair<SaId, Cause>, Group> groups_;
   std::uint64_t ungrouped_packets_ = 0;
   std::unordered_map<Address, Host, AddressHash> sip_hosts_;
+  std::set<SaId> ike_peers_;
+  std::set<Address> epdgs_;
 };
 
 }  // namespace imslint::ipsec

@@ -68,7 +68,7 @@ void parse_key_text(std::string_view text, std::string_view name, ipsec::Secrets
   std::size_t number = 0;
   for (std::string_view rest = text; !rest.empty();) {
     const KeyLine line{name, ++number, trim(take_until(rest, '\n'))};
-    if (says_nothing(line.text)) continue;
+    if (says_nothing(line.text) || read_tls_key_line(line, secrets)) continue;
     if (!read_esp_sa_line(line, secrets) && !read_tcpdump_line(line, secrets)) others.push_back(line);
   }
   if (others.empty()) return;

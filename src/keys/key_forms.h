@@ -24,6 +24,7 @@ struct KeyLine {
 // Each returns false for a line of another form.
 bool read_esp_sa_line(const KeyLine& line, ipsec::Secrets& secrets);
 bool read_tcpdump_line(const KeyLine& line, ipsec::Secrets& secrets);
+bool read_tls_key_line(const KeyLine& line, ipsec::Secrets& secrets);
 
 // The output of `ip xfrm state`, among any other lines.
 void read_xfrm_states(const std::vector<KeyLine>& lines, ipsec::Secrets& secrets);

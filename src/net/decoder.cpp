@@ -31,6 +31,12 @@ void Decoder::decode_ip(const capture::Frame& frame, Bytes packet) {
   ip(packet);
 }
 
+void Decoder::decode_datagram(const Packet& packet) {
+  begin(packet.frame, packet.time);
+  packet_ = packet;
+  datagram(packet.payload);
+}
+
 void Decoder::give_up(bool force) {
   while (const auto remains = fragments_.take_stale(clock_.now(), force)) {
     force = false;
@@ -41,10 +47,10 @@ void Decoder::give_up(bool force) {
     begin(remains->packet.frame, remains->packet.time);
     depth_ = remains->depth;
     packet_ = remains->packet;
-    packet_.payload = remains->start;
+    packet_.payload = remains->bytes;
     packet_.missing = 1;
     packet_.lost_fragment = true;
-    if (remains->start.empty()) {
+    if (!remains->has_start) {
       listener_.on_unknown_content(packet_);
     } else {
       transport();
@@ -56,12 +62,12 @@ bool Decoder::descend() {
   if (++depth_ <= kMaxTunnelDepth) return true;
   notices_.add("tunnel-limit", packet_.frame,
                fmt::format("more than {} nested tunnels; the frame was not read", kMaxTunnelDepth));
-  listener_.on_undecoded("nested too deeply");
+  listener_.on_undecoded("nested too deeply", {});
   return false;
 }
 
 void Decoder::malformed(std::string_view layer) {
-  if (!packet_.lost_fragment) listener_.on_undecoded(fmt::format("cut or malformed {} header", layer));
+  if (!packet_.lost_fragment) listener_.on_undecoded(fmt::format("cut or malformed {} header", layer), {});
 }
 
 void Decoder::ip(Bytes bytes) {
@@ -109,6 +115,7 @@ void Decoder::ipv6(Bytes bytes) {
 }
 
 bool Decoder::reassemble(const Fragment& fragment) {
+  if (listener_.on_fragment()) return false;
   if (packet_.missing == 0) return fragments_.add(packet_, fragment, clock_.now());
   // A cut fragment can complete nothing, but the first one tells what was lost.
   if (fragment.offset != 0) listener_.on_unknown_content(packet_);
@@ -174,16 +181,25 @@ void Decoder::transport() {
   }
 }
 
+EspPacket Decoder::esp_packet(Bytes bytes, bool in_udp) const {
+  return {packet_.frame,
+          packet_.time,
+          packet_.source.address,
+          packet_.destination.address,
+          bytes,
+          packet_.missing > 0,
+          in_udp,
+          esp_depth_};
+}
+
 void Decoder::esp(bool in_udp) {
   const Bytes bytes = packet_.payload;
   if (bytes.size() < 8) return malformed("ESP");
   if (!descend()) return;
   packet_.spi = be32(bytes, 0);
   std::optional<EspPayload> clear;
-  if (!packet_.lost_fragment) {
-    clear = esp_.open({packet_.frame, packet_.time, packet_.source.address, packet_.destination.address,
-                       bytes, packet_.missing > 0, in_udp, esp_depth_++});
-  }
+  if (!packet_.lost_fragment) clear = esp_.open(esp_packet(bytes, in_udp));
+  ++esp_depth_;
   listener_.on_esp(packet_, clear ? &*clear : nullptr);
   if (!clear) return;
   packet_.is_protected = true;  // until ip() finds that this was a tunnel

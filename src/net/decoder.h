@@ -6,20 +6,12 @@
 #include "base/notice.h"
 #include "capture/frame_source.h"
 #include "net/clock.h"
+#include "net/datagram_kind.h"
 #include "net/esp_handler.h"
 #include "net/fragments.h"
 #include "net/packet.h"
 
 namespace imslint::net {
-
-enum TunnelPort : std::uint16_t {
-  kGtpUserPort = 2152,
-  kNatTraversalPort = 4500,
-  kVxlanPort = 4789,
-  kGenevePort = 6081,
-  kLinuxVxlanPort = 8472,
-  kScatPort = 47290,
-};
 
 // SCAT puts the SIP messages of a modem's log between 10.0.0.2:50600 and 10.0.0.1:5060.
 bool has_scat_addresses(const Packet& packet);
@@ -34,9 +26,12 @@ class PacketListener {
   virtual void on_sctp(const Packet& /*packet*/) {}
   // Before its content is decoded. `clear` is null if the packet is unreadable.
   virtual void on_esp(const Packet& /*packet*/, const EspPayload* /*clear*/) {}
-  // A packet of which too little was captured to tell what it carried.
+  // True if the fragment was taken; if not, it is reassembled.
+  virtual bool on_fragment() { return false; }
+  // A packet of which too little was captured to tell what it carried. If its first fragment is lost, its
+  // payload is the others.
   virtual void on_unknown_content(const Packet& /*packet*/) {}
-  virtual void on_undecoded(std::string_view /*reason*/) {}
+  virtual void on_undecoded(std::string_view /*reason*/, Bytes /*content*/) {}
 };
 
 // Takes frames apart down to the innermost transport: link layers, tunnels, fragments and ESP.
@@ -50,6 +45,8 @@ class Decoder {
   bool decode(const capture::Frame& frame);
   // For an IP packet that another decoder found in the frame.
   void decode_ip(const capture::Frame& frame, Bytes packet);
+  // The same for a UDP datagram, whose data is the payload of `packet`.
+  void decode_datagram(const Packet& packet);
 
   // Call between frames: gives up the datagrams whose fragments are overdue.
   void expire() {
@@ -80,10 +77,12 @@ class Decoder {
   bool skip_extension_headers();
   void transport();
   bool read_ports(std::size_t header_size);
+  EspPacket esp_packet(Bytes bytes, bool in_udp) const;
   void esp(bool in_udp);
 
   // tunnels.cpp
   void udp();
+  void datagram(Bytes data);
   void gtp(Bytes bytes);
   void gre(Bytes bytes);
   void erspan(std::uint16_t type, bool has_sequence, Bytes bytes);

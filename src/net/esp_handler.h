@@ -37,6 +37,11 @@ class EspHandler {
   virtual ~EspHandler() = default;
   // Nothing if the packet is unreadable.
   virtual std::optional<EspPayload> open(const EspPacket& packet) = 0;
+  // For a datagram that only looks like ESP: whether something vouches for its SA.
+  virtual bool expects(const EspPacket& packet) = 0;
+  // The two hosts speak IKEv2.
+  virtual void note_key_exchange(const Address& one, const Address& other) = 0;
+  virtual void note_epdg(const Address& address) = 0;
 };
 
 }  // namespace imslint::net

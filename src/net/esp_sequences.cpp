@@ -6,7 +6,7 @@ namespace {
 constexpr std::uint32_t kWindowBits = 64;
 
 std::uint64_t association_key(const Address& source, const Address& destination, std::uint32_t spi) {
-  return source.hash() * 3 + destination.hash() + spi;
+  return directed_hash(source, destination) + spi;
 }
 
 }  // namespace

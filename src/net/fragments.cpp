@@ -36,8 +36,11 @@ void Fragments::Datagram::cover(Range range) {
 }
 
 Fragments::Remains Fragments::Datagram::remains() const {
-  const std::size_t size = !ranges.empty() && ranges.front().begin == 0 ? ranges.front().end : 0;
-  return {packet, depth, {bytes.data(), bytes.data() + size}};
+  const bool has_start = !ranges.empty() && ranges.front().begin == 0 && ranges.front().end > 0;
+  return {packet,
+          depth,
+          has_start,
+          {bytes.data(), bytes.data() + (has_start ? ranges.front().end : bytes.size())}};
 }
 
 bool Fragments::add(Packet& packet, const Fragment& fragment, Micros now) {

@@ -29,7 +29,8 @@ class Fragments {
   struct Remains {
     Packet packet;  // without payload
     int depth = 0;
-    std::vector<std::uint8_t> start;  // the bytes before the first hole
+    bool has_start = false;
+    std::vector<std::uint8_t> bytes;  // those before the first hole; without the start, all
     bool over_limit = false;
   };
 

@@ -106,7 +106,7 @@ void Decoder::ethertype(std::uint16_t type, Bytes bytes) {
   } else if (is_foreign_encapsulation(type) && depth_ == 0) {
     foreign_link_ = true;
   } else if (!is_link_control(type)) {
-    listener_.on_undecoded(fmt::format("EtherType 0x{:04x}", type));
+    listener_.on_undecoded(fmt::format("EtherType 0x{:04x}", type), bytes);
   }
 }
 

@@ -45,6 +45,14 @@ inline std::uint64_t endpoint_hash(const Endpoint& end) {
   return mixed ^ mixed >> 29;
 }
 
+inline std::uint64_t directed_hash(const Address& source, const Address& destination) {
+  return source.hash() * 3 + destination.hash();
+}
+
+inline std::uint64_t directed_hash(const Endpoint& source, const Endpoint& destination) {
+  return endpoint_hash(source) * 3 + endpoint_hash(destination);
+}
+
 // The same for both directions.
 inline std::uint64_t flow_hash(const Packet& packet) {
   return endpoint_hash(packet.source) + endpoint_hash(packet.destination);

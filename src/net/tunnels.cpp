@@ -1,13 +1,7 @@
 #include "net/decoder.h"
+#include "net/epdg_lookup.h"
 
 namespace imslint::net {
-namespace {
-
-bool starts_as_ip(Bytes bytes) {
-  return !bytes.empty() && (bytes[0] >> 4 == 4 || bytes[0] >> 4 == 6);
-}
-
-}  // namespace
 
 bool has_scat_addresses(const Packet& packet) {
   const auto is = [](const Endpoint& end, std::uint32_t address, std::uint16_t port) {
@@ -21,46 +15,50 @@ bool has_scat_addresses(const Packet& packet) {
 
 void Decoder::udp() {
   if (const std::size_t length = be16(packet_.payload, 4); length >= 8) set_payload(packet_.payload, length);
-  const Bytes data = packet_.payload.subspan(8);
   packet_.synthetic = in_modem_log_ && has_scat_addresses(packet_);
-  if (listener_.on_udp(packet_, data) || data.size() < 8) return;
+  datagram(packet_.payload.subspan(8));
+}
 
-  const std::uint16_t port = packet_.destination.port;
-  if (packet_.uses_port(kGtpUserPort) && data[0] >> 4 == 3) {
-    gtp(data);
-  } else if (packet_.uses_port(kNatTraversalPort)) {
-    if (be32(data, 0) == 0) return;  // IKE (RFC 3948 2.2)
-    packet_.payload = data;
-    esp(true);
-  } else if ((port == kVxlanPort || port == kLinuxVxlanPort) && (data[0] & 0xC8) == 0x08) {
-    ethernet(data.subspan(8));
-  } else if (port == kGenevePort && data[0] >> 6 == 0) {
-    const std::size_t header = 8 + data[0] * 4U;
-    if (data.size() > header) ethertype(be16(data, 2), data.subspan(header));
-  } else if (port == kScatPort && starts_as_ip(data)) {
-    in_modem_log_ = true;
-    ip(data);
+void Decoder::datagram(Bytes data) {
+  if (listener_.on_udp(packet_, data)) return;
+  switch (
+      kind_of_datagram(data, data.size() + packet_.missing, packet_.source.port, packet_.destination.port)) {
+    case DatagramKind::other:
+      return;
+    case DatagramKind::gtp:
+      return gtp(data);
+    case DatagramKind::possible_esp:
+      if (depth_ >= kMaxTunnelDepth || !esp_.expects(esp_packet(data, true))) return;
+      [[fallthrough]];
+    case DatagramKind::esp:
+      packet_.payload = data;
+      return esp(true);
+    case DatagramKind::ike:
+      return esp_.note_key_exchange(packet_.source.address, packet_.destination.address);
+    case DatagramKind::epdg_lookup:
+      for (const Address& address : answered_addresses(data)) esp_.note_epdg(address);
+      return;
+    case DatagramKind::vxlan:
+      return ethernet(data.subspan(8));
+    case DatagramKind::geneve:
+      if (const std::size_t header = 8 + data[0] * 4U; data.size() > header)
+        ethertype(be16(data, 2), data.subspan(header));
+      return;
+    case DatagramKind::tzsp:
+      return ethernet(tzsp_frame(data));
+    case DatagramKind::scat:
+      in_modem_log_ = true;
+      return ip(data);
   }
 }
 
-// TS 29.281 5.1 and 5.2.
 void Decoder::gtp(Bytes bytes) {
-  constexpr std::uint8_t kUserData = 255;
-  if (bytes[1] != kUserData) return;
-  std::size_t at = (bytes[0] & 0x07) != 0 ? 12 : 8;
-  if (bytes.size() < at) return malformed("GTP-U");
-  const bool has_extensions = (bytes[0] & 0x04) != 0;
-  while (has_extensions && bytes[at - 1] != 0) {
-    const std::size_t length = at < bytes.size() ? bytes[at] * 4U : 0;
-    if (length == 0 || at + length > bytes.size()) return malformed("GTP-U");
-    at += length;
-  }
-  const Bytes inner = bytes.subspan(at);
-  if (starts_as_ip(inner)) {
-    ip(inner);
-  } else if (!inner.empty()) {
-    listener_.on_undecoded("GTP-U without IP inside");
-  }
+  const std::optional<Bytes> inner = gtp_payload(bytes);
+  if (!inner) return malformed("GTP-U");
+  // An Ethernet PDU session (TS 23.501 5.6.10.2).
+  if (is_bridged_frame(*inner, inner->size() + packet_.missing)) return ethernet(*inner);
+  if (starts_as_ip(*inner)) return ip(*inner);
+  if (!inner->empty()) listener_.on_undecoded("GTP-U without IP inside", *inner);
 }
 
 // RFC 2784 and RFC 2890; version 1 is that of RFC 2637.

@@ -5,7 +5,6 @@
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <cstring>
 #include <memory>
 #include <set>
@@ -13,24 +12,10 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "base/text.h"
-#include "base/text_file.h"
+#include "extract/file_probe.h"
 
 namespace imslint::run {
 namespace {
-
-// Text that is longer than this may have its first SIP message further on.
-constexpr std::size_t kSniffedBytes = 1 << 18;
-
-bool is_short_text_without_sip(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) return false;
-  std::string bytes(kSniffedBytes, '\0');
-  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
-  if (bytes.size() == kSniffedBytes) return false;
-  const std::string text = decode_text(bytes);
-  const auto is_binary = [](char c) { return static_cast<unsigned char>(c) < ' ' && !is_space(c); };
-  return std::ranges::none_of(text, is_binary) && !icontains(text, "SIP/2.0");
-}
 
 bool is_plainly_no_capture(const std::string& path) {
   const std::string name = lowercase(std::string_view(path).substr(path.rfind('/') + 1));
@@ -39,7 +24,7 @@ bool is_plainly_no_capture(const std::string& path) {
     if (name.ends_with(ending)) return true;
   }
   if (name.find(".pcap") != std::string::npos || name.find(".cap") != std::string::npos) return false;
-  return is_short_text_without_sip(path);
+  return !extract::may_be_capture_or_log(path);
 }
 
 class FolderWalk {

@@ -119,7 +119,7 @@ TEST(Carriers, WhatNothingDecodesIsCountedByReason) {
   EXPECT_THAT(result.summary.incomplete, IsEmpty());
 
   const Result mirrored =
-      extract({datagram(request(1)), ip(kOuter, 17, udp("HEP3\x01\x02" + request(2), 9060))});
+      extract({datagram(request(1)), ip(kOuter, 17, udp(be(0x01100211, 4) + request(2), 9060))});
   EXPECT_THAT(mirrored.summary.incomplete, ElementsAre(HasSubstr("SIP in HEP")));
   EXPECT_THAT(extract({ip(kUp, 6, tcp(40000, 5061, 1, 1, kAck, "\x17\x03\x03\x01\x01"))}).notices,
               ElementsAre("sip-over-tls"));

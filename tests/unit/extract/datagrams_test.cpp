@@ -27,7 +27,23 @@ TEST(Fragments, ALostOneIsALossBeforeTheNextMessage) {
     const Result result = extract(frames);
     EXPECT_EQ(result.events, "Lm") << lost;
     EXPECT_THAT(result.notices, ElementsAre("lost-fragment"));
-    EXPECT_THAT(result.summary.incomplete, IsEmpty());
+    EXPECT_THAT(result.summary.incomplete, ElementsAre(HasSubstr("fragments")));
+  }
+}
+
+TEST(Fragments, ARetransmissionMakesUpForALostOne) {
+  const std::string text = request(1, with_body("text/plain", std::string(900, 'x')));
+  const std::string start = fragments(kUp, 17, udp(text), 800)[0];
+  EXPECT_THAT(extract({start, datagram(text)}).summary.incomplete, IsEmpty());
+  EXPECT_THAT(extract({start, datagram(text)}, {.step = 6 * kSecond}).summary.incomplete, IsEmpty());
+  EXPECT_THAT(extract({start, datagram(invite(2))}).summary.incomplete, ElementsAre(HasSubstr("fragments")));
+}
+
+TEST(Fragments, ALostOneOfATunnelWithSipMakesTheCaptureIncomplete) {
+  const auto esp = [](std::uint32_t number) { return null_esp(0x1000, number, 4, datagram(invite(1))); };
+  for (const auto& frames : {std::vector{fragments(kOuter, 50, esp(1), 128)[0], ip(kOuter, 50, esp(2))},
+                             {fragments(kOuter, 17, gtp(datagram(invite(1))), 128)[2]}}) {
+    EXPECT_THAT(extract(frames).summary.incomplete, ElementsAre(HasSubstr("fragments")));
   }
 }
 
@@ -88,6 +104,20 @@ TEST(Time, RunningBackwardsIsOneNotice) {
       extract({datagram(request(1)), datagram(request(2)), datagram(request(3))}, {.step = -5 * kSecond});
   EXPECT_THAT(result.frames, ElementsAre(1, 2, 3));
   EXPECT_THAT(result.notices, ElementsAre("time-backwards"));
+}
+
+TEST(Time, FramesWithinTheWindowAreReadInItsOrderAndKeepTheirNumbers) {
+  const Result result =
+      extract({datagram(request(3)), datagram(request(2)), datagram(request(1))}, {.step = -2 * kSecond});
+  EXPECT_THAT(result.texts, ElementsAre(request(1), request(2), request(3)));
+  EXPECT_THAT(result.frames, ElementsAre(3, 2, 1));
+  EXPECT_THAT(result.notices, ElementsAre("time-order"));
+}
+
+TEST(Limits, FramesWaitingForTheirTurn) {
+  const std::string bulk = ip(kOuter, 132, std::string(60'000, '\0'));
+  EXPECT_THAT(extract(std::vector(600, bulk), {.step = -1}).notices, ElementsAre("order-limit"));
+  EXPECT_THAT(extract(std::vector(600, bulk), {.step = 1}).notices, IsEmpty());
 }
 
 TEST(Limits, TunnelDepth) {

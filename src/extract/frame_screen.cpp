@@ -1,0 +1,62 @@
+#include "extract/frame_screen.h"
+
+#include "extract/hep.h"
+#include "extract/other_carriers.h"
+#include "extract/stream_screen.h"
+#include "sip/start_line.h"
+
+namespace imslint::extract {
+
+FrameScreen::Verdict FrameScreen::look_at(const capture::Frame& frame) {
+  verdict_ = Verdict::unrelated;
+  return decoder_.decode(frame) ? verdict_ : Verdict::wanted;
+}
+
+bool FrameScreen::on_udp(const net::Packet& packet, Bytes data) {
+  const bool may_be_sip = packet.missing > 0 ? may_start_message(data) : sip::is_message(as_text(data));
+  return (may_be_sip || starts_as_hep(data) || !unread_sip_wrapping(packet, data).empty()) && want();
+}
+
+void FrameScreen::on_tcp(const net::Packet& packet) {
+  // Acknowledgements and binary pieces may stand in the file before the segment that shows SIP.
+  constexpr std::uint8_t kDullSegmentsWanted = 32;
+  constexpr std::uint8_t kAlwaysWanted = 255;
+  std::uint8_t& dull = dull_segments_[net::flow_hash(packet) % kFlowSlots];
+  const net::TcpSegment segment(packet);
+  if (dull != kAlwaysWanted) {
+    const bool may_be_sip = !segment.data.empty() && may_be_piece_of_sip(segment.data);
+    if (packet.uses_port(kSipPort) || packet.uses_port(kSipTlsPort) ||
+        (may_be_sip && names_sip_version(as_text(segment.data))) || carrier_shown_by(segment.data, keys_) ||
+        starts_as_hep(segment.data)) {
+      dull = kAlwaysWanted;
+    } else if (segment.has(net::TcpSegment::kSyn) ||
+               (may_be_sip && starts_with_text(as_text(segment.data)))) {
+      dull = 0;
+    } else if (dull < kDullSegmentsWanted) {
+      ++dull;
+    } else if (!may_be_sip) {
+      return;
+    }
+  }
+  want();
+}
+
+std::optional<net::EspPayload> FrameScreen::open(const net::EspPacket& packet) {
+  // Packets that overtake each other on the way lie closer together.
+  constexpr Micros kSmallestStep = kSecond / 1000;
+  const HighestEsp now{net::directed_hash(packet.source, packet.destination) + be32(packet.bytes, 0),
+                       be32(packet.bytes, 4), packet.time};
+  HighestEsp& highest = highest_esp_[now.association % highest_esp_.size()];
+  const bool is_known = now.association == highest.association;
+  want();
+  if (is_known && now.sequence > highest.sequence && highest.time - now.time >= kSmallestStep) {
+    verdict_ = Verdict::after_clock_step;
+    highest_esp_ = {};
+  }
+  if (!is_known || now.sequence > highest.sequence ||
+      (now.sequence == highest.sequence && now.time < highest.time))
+    highest = now;
+  return std::nullopt;
+}
+
+}  // namespace imslint::extract
