@@ -8,7 +8,7 @@
 
 namespace imslint {
 
-enum class Transport : std::uint8_t { unknown, udp, tcp, sctp, websocket };
+enum class Transport : std::uint8_t { unknown, udp, tcp, sctp, websocket, tls };
 
 enum class Sender : std::uint8_t { unknown, ue, network };
 

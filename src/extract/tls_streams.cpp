@@ -34,7 +34,7 @@ void TlsStreams::add(const net::Packet& packet, const wireshark::Dissection& dis
       }
     }
     if (is_unrelated(packet)) return;
-    streams_.add({packet.frame, packet.time, packet.source, packet.destination, Transport::unknown,
+    streams_.add({packet.frame, packet.time, packet.source, packet.destination, Transport::tls,
                   packet.is_protected, packet.spi},
                  payload.bytes);
   }

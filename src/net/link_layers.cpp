@@ -8,6 +8,7 @@ namespace {
 enum LinkType : int {
   kLinkNull = 0,
   kLinkEthernet = 1,
+  kLinkPpp = 9,
   kLinkRawBsd = 12,
   kLinkRawOpenBsd = 14,
   kLinkRaw = 101,
@@ -36,6 +37,15 @@ bool is_link_control(std::uint16_t type) {
          type == 0x88CC || type == 0x88F7 || type == 0x8902 || type == 0x9000;
 }
 
+std::optional<Bytes> ppp_ip_packet(Bytes bytes) {
+  if (bytes.size() >= 2 && be16(bytes, 0) == 0xFF03) bytes = bytes.subspan(2);
+  if (bytes.size() < 2) return std::nullopt;
+  const bool compressed = (bytes[0] & 1) != 0;  // RFC 1661 6.5
+  const std::uint16_t protocol = compressed ? bytes[0] : be16(bytes, 0);
+  if (protocol != 0x21 && protocol != 0x57) return std::nullopt;
+  return bytes.subspan(compressed ? 1 : 2);
+}
+
 }  // namespace
 
 bool Decoder::decode(const capture::Frame& frame) {
@@ -60,6 +70,13 @@ bool Decoder::decode(const capture::Frame& frame) {
       // The address family differs by system and byte order; the IP version says as much.
       if (has_header(4)) ip(bytes.subspan(4));
       break;
+    case kLinkPpp:
+      // Compressed headers and multilink are left to the other decoder.
+      if (const auto packet = ppp_ip_packet(bytes)) {
+        ip(*packet);
+        break;
+      }
+      return false;
     case kLinkRaw:
     case kLinkRawBsd:
     case kLinkRawOpenBsd:
@@ -122,11 +139,8 @@ void Decoder::mpls(Bytes bytes) {
 }
 
 void Decoder::ppp(Bytes bytes) {
-  if (bytes.size() >= 2 && be16(bytes, 0) == 0xFF03) bytes = bytes.subspan(2);
   if (bytes.size() < 2) return malformed("PPP");
-  const bool compressed = (bytes[0] & 1) != 0;  // RFC 1661 6.5
-  const std::uint16_t protocol = compressed ? bytes[0] : be16(bytes, 0);
-  if (protocol == 0x21 || protocol == 0x57) ip(bytes.subspan(compressed ? 1 : 2));
+  if (const auto packet = ppp_ip_packet(bytes)) ip(*packet);
 }
 
 }  // namespace imslint::net

@@ -8,7 +8,7 @@ namespace imslint::run {
 namespace {
 
 std::string_view transport_label(const Envelope& envelope) {
-  constexpr std::string_view kNames[] = {"", "udp", "tcp", "sctp", "websocket"};
+  constexpr std::string_view kNames[] = {"", "udp", "tcp", "sctp", "websocket", "tls"};
   return envelope.synthetic ? "" : kNames[static_cast<std::size_t>(envelope.transport)];
 }
 

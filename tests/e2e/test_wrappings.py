@@ -220,6 +220,7 @@ def test_tls_with_a_key_log(version, port, run, tmp_path):
     done = run(frames, keys)
     assert [message["start_line"].encode() for message in done.report["messages"]] == [
         text.split(b"\r\n")[0] for _, _, text in messages]
+    assert {message["transport"] for message in done.report["messages"]} == {"tls"}
     assert not done.report["incomplete"] and keys.split()[-1] not in done.stdout
     assert not [each for each in done.report["findings"] if "sent-protocol" in each["rule"]]
 

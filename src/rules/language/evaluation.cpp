@@ -19,7 +19,7 @@ bool relates(const Value& value, Test::Relation relation, std::string_view opera
 }
 
 std::string_view transport_token(Transport transport) {
-  constexpr std::string_view kTokens[] = {"", "UDP", "TCP", "SCTP", "WS"};
+  constexpr std::string_view kTokens[] = {"", "UDP", "TCP", "SCTP", "WS", "TLS"};
   return kTokens[static_cast<std::size_t>(transport)];
 }
 
@@ -46,7 +46,8 @@ void Evaluation::start(const ims::Context& context) {
   set(Circumstance::from_ue, context.current->from_ue());
   set(Circumstance::request, context.message().is_request());
   set(Circumstance::udp, !envelope.synthetic && envelope.transport == Transport::udp);
-  set(Circumstance::stream, !envelope.synthetic && envelope.transport == Transport::tcp);
+  set(Circumstance::stream,
+      !envelope.synthetic && (envelope.transport == Transport::tcp || envelope.transport == Transport::tls));
   set(Circumstance::wire, !envelope.synthetic);
   set(Circumstance::in_esp, envelope.is_protected);
   set(Circumstance::rewritten, envelope.rewritten);
