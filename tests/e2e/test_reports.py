@@ -25,26 +25,26 @@ def test_text_shows_the_header_what_was_expected_and_the_frame_that_says_so():
     run = imslint("check", *FAULTY, "--format", "text")
     report = check(*FAULTY).report
     assert re.search(r"UE -> REGISTER +A\.1\.1 +FAIL +A1", run.stdout)
-    assert re.search(r"\| Expires: 3600\n +\| {10}\^{4}\n +expected .*600000.*\n +observed +3600\n",
+    assert re.search(r"fail  Expires is 3600, but must be 600000\.\n +\| Expires: 3600\n +\| {10}\^{4}\n",
                      run.stdout)
     route = next(finding for finding in report["findings"] if finding["header"] == "Route")
-    assert re.search(rf"\(from frames? {route['evidence'][0]}\b", run.stdout)
+    assert f"in frame {route['evidence'][0]} " in " ".join(run.stdout.split())
     assert len(re.findall(" UE (?:->|<-) ", run.stdout)) == report["summary"]["messages"]
     assert run.stdout.splitlines()[-1].startswith(f"FAIL  {report['summary']['fail']} failures")
     brief = imslint("check", *FAULTY, "--format", "text", "--brief").stdout
     flagged = [message for message in report["messages"] if message["verdict"] in ("fail", "warn")]
-    assert len(re.findall(" UE (?:->|<-) ", brief)) == len(flagged)
+    assert len(re.findall(" UE (?:->|<-) ", brief)) == len(flagged) - run.stdout.count("as in frame")
 
 
 def test_text_tells_each_cause_of_inconclusive_findings_once():
     late = generate("call", Options(esp=False, start="invite")).pcap()
-    causes = [each["expected"] for each in check("-", stdin=late).report["findings"]
-              if each["verdict"] == "inconclusive"]
+    causes = [each["expected"].removeprefix("unknown: ")
+              for each in check("-", stdin=late).report["findings"] if each["verdict"] == "inconclusive"]
     assert len(causes) > len(set(causes)) > 0
     text = " ".join(imslint("check", "-", "--format", "text", stdin=late).stdout.split())
     assert [text.count(cause) for cause in set(causes)] == [1] * len(set(causes))
     full = imslint("check", "-", "--format", "text", "--show-inconclusive", stdin=late).stdout
-    assert full.count("  expected  ") == len(causes)
+    assert len(re.findall(r"^ {9}(inconclusive  |as in frame)", full, re.M)) == len(causes)
 
 
 def test_json_keeps_the_texts_and_passed_rules_that_are_asked_for():

@@ -109,7 +109,9 @@ void write_open_questions(const Report& report, const Tally& tally, TextPage& pa
   std::uint64_t unlisted = 0;
   report.each<FindingEntry>([&](const FindingEntry& finding) {
     if (finding.verdict != Verdict::inconclusive || finding.waived) return;
-    const std::string why = shorten(finding.expected.empty() ? finding.description : finding.expected, 300);
+    std::string_view cause = finding.expected.empty() ? finding.description : finding.expected;
+    if (cause.starts_with("unknown: ")) cause.remove_prefix(cause.find(' ') + 1);
+    const std::string why = shorten(cause, 300);
     if (questions.size() == kMaxSummaryRows && !questions.contains(why)) {
       ++unlisted;
       return;

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "report/formats/labels.h"
+#include "report/formats/text_finding.h"
 #include "report/formats/text_page.h"
 #include "report/formats/text_summary.h"
 #include "report/formats/writers.h"
@@ -13,14 +14,16 @@ namespace imslint::report {
 namespace {
 
 constexpr std::size_t kDetailColumn = 9;
-constexpr std::size_t kValueColumn = kDetailColumn + 12;
-constexpr std::size_t kLongestValue = 600;
 constexpr std::size_t kListedUes = 8;
 
 // The parts of the text report that go message by message.
 class Listing {
  public:
-  Listing(const Report& report, TextStyle style, TextPage& page) : style_(style), page_(page) {
+  Listing(const Report& report, TextStyle style, TextPage& page)
+      : style_(style),
+        mildest_(style.all_findings ? Verdict::inconclusive : Verdict::warn),
+        problems_(report, mildest_),
+        page_(page) {
     ues_.resize(report.count<CaptureEntry>());
     report.each<UeEntry>([&](const UeEntry& ue) {
       CaptureUes& ues = ues_[ue.capture];
@@ -57,21 +60,15 @@ class Listing {
   void message(const MessageEntry& message, std::span<const FindingEntry> findings) {
     FindingCounts counts;
     for (const FindingEntry& finding : findings) counts.add(finding);
-    const Verdict shown = style_.all_findings ? Verdict::inconclusive : Verdict::warn;
-    if (style_.brief && !counts.any_at_or_above(shown)) return;
+    const auto is_shown = [&](const FindingEntry& finding) {
+      return finding.verdict >= mildest_ && problems_.of(finding).first_message == message.id;
+    };
+    const bool has_details = std::ranges::any_of(findings, is_shown);
+    if (style_.brief && !has_details) return;
     if (!std::exchange(has_header_, true)) header();
     message_line(message, counts);
-    bool has_details = false;
     for (const FindingEntry& finding : findings) {
-      if (finding.verdict < shown) continue;
-      has_details = true;
-      if (finding.waived) {
-        page_.tab(kDetailColumn).put({"waived ", Ink::dim});
-        page_.wrap({fmt::format("{}: {}", finding.rule, std::string_view(finding.waiver_reason)), Ink::dim})
-            .end_line();
-      } else {
-        details(finding);
-      }
+      if (finding.verdict >= mildest_) details(finding, is_shown(finding));
     }
     for (const std::string_view rule : message.passed)
       page_.tab(kDetailColumn).put({"pass ", Ink::green}).put({rule, Ink::dim}).end_line();
@@ -143,45 +140,23 @@ class Listing {
     page_.end_line();
   }
 
-  void details(const FindingEntry& finding) {
-    const std::string_view verdict = rules::verdict_name(finding.verdict);
-    page_.tab(kDetailColumn).put({verdict, ink_of(verdict)}).tab(0).put({finding.rule, Ink::bold});
-    if (finding.rule.find(finding.header) == std::string_view::npos) page_.put(" in ").put(finding.header);
-    if (!finding.reference.empty()) page_.put({fmt::format("  {}", finding.reference), Ink::dim});
-    page_.end_line();
-    if (!finding.description.empty()) page_.tab(kDetailColumn + 2).wrap(finding.description).end_line();
-    if (!finding.line.empty()) quote(one_line(finding.line), one_line(finding.observed), ink_of(verdict));
-    page_.tab(kDetailColumn + 2).put({"expected", Ink::dim}).tab(kValueColumn);
-    page_.wrap({shorten(finding.expected, kLongestValue), Ink::green});
-    if (!finding.evidence.empty()) page_.put(fmt::format("  (from {})", frame_list(finding.evidence)));
-    page_.end_line();
-    page_.tab(kDetailColumn + 2).put({"observed", Ink::dim}).tab(kValueColumn);
-    page_.wrap(finding.observed.empty() ? "(nothing)" : shorten(finding.observed, kLongestValue)).end_line();
-  }
-
-  // The offending line, cut to the part that holds the observed value, which is underlined.
-  void quote(std::string line, const std::string& observed, Ink ink) {
-    constexpr std::size_t kRoom = TextPage::kWidth - kDetailColumn - 4;
-    const std::size_t name_end = std::min(line.find(':'), line.size());
-    std::size_t at =
-        observed.empty() || observed.size() > kRoom ? std::string::npos : line.find(observed, name_end);
-    // Where the value stands twice, we cannot tell which is meant.
-    if (at != std::string::npos && line.find(observed, at + 1) != std::string::npos) at = std::string::npos;
-    if (at != std::string::npos && at + observed.size() + 3 > kRoom) {
-      const std::size_t cut = line.find_last_of(" ;,", at);
-      if (cut != std::string::npos && cut > name_end + 6) {
-        line.replace(name_end + 1, cut - name_end - 1, " ...");
-        at -= cut - name_end - 5;
-      }
+  void details(const FindingEntry& finding, bool is_first) {
+    if (finding.waived) {
+      page_.tab(kDetailColumn).put({"waived ", Ink::dim});
+      page_.wrap({fmt::format("{}: {}", finding.rule, std::string_view(finding.waiver_reason)), Ink::dim});
+    } else if (is_first) {
+      return write_finding(finding, problems_.of(finding), kDetailColumn, page_);
+    } else {
+      page_.tab(kDetailColumn);
+      page_.put(
+          {fmt::format("as in frame {}: {}", problems_.of(finding).frames.front(), finding.rule), Ink::dim});
     }
-    page_.tab(kDetailColumn + 2).put({"| ", Ink::dim}).put(shorten(line, kRoom)).end_line();
-    const std::size_t offset = at == std::string::npos ? kRoom : text_width(line.substr(0, at));
-    if (offset >= kRoom) return;
-    page_.tab(kDetailColumn + 2).put({"|", Ink::dim}).tab(kDetailColumn + 4 + offset);
-    page_.put({std::string(std::min(text_width(observed), kRoom - offset), '^'), ink}).end_line();
+    page_.end_line();
   }
 
   TextStyle style_;
+  Verdict mildest_;  // of the findings that are listed
+  Problems problems_;
   TextPage& page_;
   std::vector<CaptureUes> ues_;
   std::size_t ue_width_ = 2;  // of "UE", or of the addresses where a capture has several

@@ -68,12 +68,14 @@ class ProblemWriter {
                              : subject_.part.empty()
                                  ? fmt::format("{} is missing", subject_.place)
                                  : fmt::format("{} lacks {}", subject_.place, subject_.part);
+    if (row_.expected.starts_with(';') && !is_whole && subject_.part.ends_with("parameter")) return lack;
     if (row_.check == Check::present && !row_.expected.empty()) {
       if (is_whole) return fmt::format("{}; it must have {}", lack, row_.expected);
       const bool names_place = !subject_.part.empty() || row_.select.root == Root::header;
       return fmt::format("{} lacks {}", names_place ? subject_.place : "the message", row_.expected);
     }
-    if (mismatch_.expected == "present" || mismatch_.expected == "(empty)" || row_.check == Check::form)
+    if (mismatch_.expected == "present" || mismatch_.expected == "(empty)" || row_.check == Check::form ||
+        row_.check == Check::range)
       return lack;
     if (earlier_ && row_.check <= Check::echoes) return fmt::format("{}, but {}", lack, provenance());
     const std::string_view verb = row_.check == Check::includes ? "list"

@@ -17,9 +17,11 @@ function frameLink(capture, frame) {
 
 function findingCard(finding) {
   return el("div", `finding ${standing(finding)}`,
-    tag(standing(finding)), " ", el("b", "", finding.rule),
+    tag(standing(finding)), " ", el("b", "", finding.problem ?? finding.rule),
     el("p", "", finding.description),
     facts([
+      ["applies under", Object.entries(finding.conditions ?? {}).map(([name, meaning]) => `${name}: ${meaning}. `)],
+      ["rule", finding.rule],
       ["header", finding.rule.includes(finding.header) ? "" : finding.header],
       ["expected", finding.expected],
       ["observed", finding.observed || "(nothing)"],

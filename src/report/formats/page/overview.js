@@ -30,7 +30,7 @@ function drawHead() {
 function ruleCard(findings) {
   const [first] = findings;
   const card = el("details", `rule ${standing(first)}`, el("summary", "",
-    el("b", "", first.rule), el("span", "tag", findings.length), el("span", "muted", first.description)));
+    el("b", "", first.rule), el("span", "tag", findings.length), el("span", "muted", first.problem ?? first.description)));
   card.addEventListener("toggle", () => {
     for (const finding of findings.slice(0, LISTED_FINDINGS)) {
       card.append(messageLink(finding.message, "link", `frame ${finding.frame}: ${label(messages.get(finding.message))}`));
