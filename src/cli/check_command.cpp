@@ -121,6 +121,11 @@ void define_check(Command& command) {
   command.option("--mode", "", arguments->mode, "lab also judges the test bench's constants (default: field)")
       .one_of({"field", "lab"});
   command.option("--procedure", "ID", settings.procedure, "Also judge calls step by step, such as by C.21");
+  command.option("--select", "NAMES", settings.choice.select,
+                 "Judge by these suites or rule id prefixes alone (default: tables,sip,sdp,ims)");
+  command.option("--extend-select", "NAMES", settings.choice.extend_select,
+                 "Judge by these as well, such as ir92");
+  command.option("--ignore", "NAMES", settings.choice.ignore, "Leave out these suites or rule id prefixes");
   command.option("--rules", "DIR", settings.rule_folders, "Add or replace tables; may be repeated");
   command.option("--ue", "ADDRESS", arguments->ues,
                  "Take this and no other address for a UE; may be repeated");

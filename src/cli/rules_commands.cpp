@@ -40,7 +40,8 @@ std::string rules_text(const CatalogueArguments& arguments) {
 
 void define_rules(Command& command) {
   const auto arguments = define_catalogue_options(command);
-  command.option("TABLE", "", arguments->id, "The table or procedure to print; without one, all are listed");
+  command.option("TABLE", "", arguments->id,
+                 "The table, suite or procedure to print; without one, all are listed");
   command.option("--format", "", arguments->format, "json lists every rule of one edition")
       .one_of({"text", "json"});
   command.flag("--names", arguments->names, "List the names that rules and profiles may use");

@@ -27,7 +27,7 @@ struct ByClause {
 };
 
 Settings load_catalogue(const std::string& edition, const CatalogueRequest& request) {
-  return load_settings({.edition = edition, .rule_folders = request.folders, .all_procedures = true});
+  return load_settings({.edition = edition, .rule_folders = request.folders, .all_rules = true});
 }
 
 // The newest first.
@@ -40,16 +40,18 @@ std::vector<Settings> editions_asked_for(const CatalogueRequest& request) {
 }
 
 std::string coverage_of(const Table& table) {
-  if (table.covers_all) return "every message, beside its own table";
-  if (!table.covers_messages) return "no message by itself";
+  if (!table.covers_all && !table.covers_messages) return "no message by itself";
   std::string methods;
   for (const std::string& method : table.methods) methods += (methods.empty() ? "" : " or ") + method;
   std::string text = table.status == 0
                          ? (methods.empty() ? "any request" : methods)
                          : fmt::format("{} for {}", table.status, methods.empty() ? "any request" : methods);
+  if (table.covers_all && table.status == 0)
+    text = methods.empty() ? "every message" : methods + " and its responses";
   if (table.sender != Sender::unknown)
     text += table.sender == Sender::ue ? " from the UE" : " from the network";
-  return table.when_text.empty() ? text : text + ", when " + table.when_text;
+  if (!table.when_text.empty()) text += ", when " + table.when_text;
+  return table.covers_all ? text + ", beside its own table" : text;
 }
 
 std::string table_text(const Table& table) {
@@ -104,6 +106,7 @@ std::string rule_text(const Rule& rule, const Table& table, const Settings& sett
     text += fmt::format("{:<11}{}\n", label, value);
   };
   add("Table", fmt::format("{} {} ({} {})", table.id, table.title, table.specification, settings.edition));
+  add("Suite", settings.rules->suite_of(table));
   add("Condition", scope_of(rule).empty() ? "always" : scope_of(rule));
   explain_names(rule.when, table, settings.rules->vocabulary(), text);
   add("Check", demand_of(row));
@@ -123,7 +126,7 @@ InputError unknown(std::string_view what, std::string_view id, const std::vector
 
 std::string list_tables(const CatalogueRequest& request) {
   struct Listed {
-    std::string title, editions;
+    std::string suite, title, editions;
     std::size_t rules = 0;
   };
   std::map<std::string, Listed, ByClause> tables;
@@ -133,16 +136,24 @@ std::string list_tables(const CatalogueRequest& request) {
       if (belongs_to_procedure(table, *settings.rules)) continue;
       const auto judged = std::count_if(table.rules.begin(), table.rules.end(),
                                         [](const Rule& rule) { return rule.row->check != Check::none; });
-      Listed& listed =
-          tables.emplace(table.id, Listed{table.title, "", static_cast<std::size_t>(judged)}).first->second;
+      Listed& listed = tables
+                           .emplace(table.id, Listed{std::string(settings.rules->suite_of(table)),
+                                                     table.title, "", static_cast<std::size_t>(judged)})
+                           .first->second;
       const std::string edition = table.edition.empty() ? "all" : table.edition;
       if (listed.editions.find(edition) == std::string::npos) listed.editions.insert(0, edition + " ");
     }
   }
   std::string text = fmt::format("{:<12}{:<18}{:>5}  {}\n", "table", "editions", "rules", "title");
-  for (const auto& [id, listed] : tables)
-    text += fmt::format("{:<11} {:<18}{:>5}  {}\n", id, listed.editions, listed.rules, listed.title);
-  return text + "\nAn edition that is not named for a table uses the one before it.\n\n" +
+  std::string suites = fmt::format("{:<20}{:<10}{:>5}  {}\n", "table", "suite", "rules", "title");
+  for (const auto& [id, listed] : tables) {
+    if (listed.suite == kTablesSuite) {
+      text += fmt::format("{:<11} {:<18}{:>5}  {}\n", id, listed.editions, listed.rules, listed.title);
+    } else {
+      suites += fmt::format("{:<19} {:<9} {:>5}  {}\n", id, listed.suite, listed.rules, listed.title);
+    }
+  }
+  return text + "\nAn edition that is not named for a table uses the one before it.\n\n" + suites + "\n" +
          list_procedures(*all.front().rules);
 }
 
@@ -156,7 +167,13 @@ std::string show_table(const CatalogueRequest& request, std::string_view id) {
       if (iequals(table.id, id)) return table_text(table);
     }
   }
-  throw unknown("table", id, all.front().table_ids);
+  std::string suite;
+  for (const Table& table : all.front().rules->tables()) {
+    if (iequals(all.front().rules->suite_of(table), id))
+      suite += (suite.empty() ? "" : "\n") + table_text(table);
+  }
+  if (suite.empty()) throw unknown("table", id, all.front().table_ids);
+  return suite;
 }
 
 std::string explain_rule(const CatalogueRequest& request, std::string_view id) {
@@ -198,11 +215,12 @@ std::string rules_as_json(const CatalogueRequest& request, std::string_view tabl
   const Settings settings = load_catalogue(request.edition, request);
   std::map<std::string, nlohmann::json, ByClause> tables;
   for (const Table& table : settings.rules->tables()) {
-    if (!table_id.empty() && !iequals(table.id, table_id) &&
+    const std::string_view suite = settings.rules->suite_of(table);
+    if (!table_id.empty() && !iequals(table.id, table_id) && !iequals(suite, table_id) &&
         !istarts_with(table.id, std::string(table_id) + "/"))
       continue;
-    nlohmann::json& json =
-        tables[table.id] = {{"id", table.id}, {"title", table.title}, {"edition", table.edition}};
+    nlohmann::json& json = tables[table.id] = {
+        {"id", table.id}, {"suite", suite}, {"title", table.title}, {"edition", table.edition}};
     json["rules"] = nlohmann::json::array();
     for (const Rule& rule : table.rules) {
       const Row& row = *rule.row;

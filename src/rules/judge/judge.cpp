@@ -69,13 +69,18 @@ const Table* Judge::choose_table() {
   const ims::Context& context = evaluation_.context();
   if (!context.message().is_request() && context.message().status() == 0) return nullptr;
   for (const Table* table : settings_.rules->candidates(context.message().status())) {
-    if (table->sender != Sender::unknown && table->sender != context.current->sender()) continue;
-    const auto is_method = [&](const std::string& method) { return iequals(method, context.method); };
-    if (!table->methods.empty() && std::none_of(table->methods.begin(), table->methods.end(), is_method))
-      continue;
-    if (evaluation_.holds(table->when)) return table;
+    if (covers(*table)) return settings_.rules->is_selected(*table) ? table : nullptr;
   }
   return nullptr;
+}
+
+bool Judge::covers(const Table& table) {
+  const ims::Context& context = evaluation_.context();
+  if (table.sender != Sender::unknown && table.sender != context.current->sender()) return false;
+  if (table.status != 0 && table.status != context.message().status()) return false;
+  const auto is_method = [&](const std::string& method) { return iequals(method, context.method); };
+  return (table.methods.empty() || std::ranges::any_of(table.methods, is_method)) &&
+         evaluation_.holds(table.when);
 }
 
 Judgement& Judge::judge(const Table* table) {
@@ -90,10 +95,27 @@ Judgement& Judge::judge(const Table* table) {
 
   judge_defects(true);
   if (table) judge_table(*table, true);
-  for (const Table* general : settings_.rules->general_tables()) judge_table(*general, false);
+  for (const Table* general : settings_.rules->general_tables()) judge_general(*general);
   judge_defects(false);
+  // The suites come last, so that a defect which the tables know keeps their rule id.
+  for (const Table* general : settings_.rules->suite_tables()) judge_general(*general);
+  std::erase_if(judgement_.findings,
+                [&](const Finding& finding) { return settings_.rules->is_muted(finding.rule); });
+  std::erase_if(judgement_.passed, [&](std::string_view rule) { return settings_.rules->is_muted(rule); });
+  for (const Finding& finding : judgement_.findings)
+    judgement_.verdict = std::max(judgement_.verdict, finding.verdict);
   record_sms();
   return judgement_;
+}
+
+// Beside the tables of Annex A, syntax and protection alone do not make a message pass.
+void Judge::judge_general(const Table& table) {
+  if (!covers(table)) return;
+  if (judgement_.verdict == Verdict::unmapped &&
+      (settings_.rules->suite_of(table) != kTablesSuite || !settings_.rules->has_own_tables())) {
+    judgement_.verdict = Verdict::pass;
+  }
+  judge_table(table, false);
 }
 
 void Judge::choose_conditions(const Table& table, bool list) {
@@ -230,7 +252,6 @@ void Judge::add_finding(const Rule& rule, std::string_view header, Verdict verdi
                                  std::move(explanation_.expected), std::move(explanation_.observed),
                                  std::string(line), rule.reference, std::move(explanation_.evidence),
                                  std::move(explanation_.problem)});
-  judgement_.verdict = std::max(judgement_.verdict, verdict);
 }
 
 // Those that hold, and on which the row's condition rests.

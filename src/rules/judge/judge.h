@@ -42,6 +42,8 @@ class Judge {
     std::uint32_t item;  // 0: every row of the header
   };
 
+  bool covers(const Table& table);
+  void judge_general(const Table& table);
   void choose_conditions(const Table& table, bool list);
   void judge_table(const Table& table, bool is_own);
   void judge_rule(const Rule& rule);

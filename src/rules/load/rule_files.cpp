@@ -44,6 +44,16 @@ std::vector<std::size_t> in_force(const std::vector<std::string>& paths, std::ui
   return chosen;
 }
 
+// The other suites may use the names and groups that the tables share.
+bool is_needed(std::string_view path, const RuleFilter& filter) {
+  const std::string_view folder = take_until(path, '/');
+  const auto suites = shipped_suites();
+  const auto own = std::ranges::find(suites, folder, &Suite::name);
+  if (own != suites.end()) return filter.needs(*own);
+  return folder == "common" || path.starts_with("shared/") || path.starts_with("readings/") ||
+         filter.needs(suites.front());
+}
+
 std::vector<std::string> json_files_in(const std::string& folder) {
   std::vector<std::string> paths;
   std::error_code error;
@@ -69,13 +79,14 @@ std::vector<std::string> editions() {
 }
 
 std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<std::string>& folders,
-                                 bool with_procedures) {
+                                 bool with_procedures, const RuleFilter& filter) {
   const std::uint64_t newest = release_of(edition + "/");
   std::vector<RuleFile> files;
   std::vector<std::string> paths;
   paths.reserve(shipped_rule_files().size());
   for (const EmbeddedFile& file : shipped_rule_files()) paths.push_back("rules/" + std::string(file.name));
   std::vector<std::size_t> shipped = in_force(paths, newest);
+  std::erase_if(shipped, [&](std::size_t i) { return !is_needed(shipped_rule_files()[i].name, filter); });
   // Procedures build on the other files, so they come last.
   const auto procedures = std::stable_partition(shipped.begin(), shipped.end(), [&](std::size_t i) {
     return paths[i].find("/procedures/") == std::string::npos;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/embedded_file.h"
+#include "rules/load/rule_filter.h"
 
 namespace imslint {
 // The contents of rules/, built into the binary.
@@ -25,8 +26,9 @@ struct RuleFile {
 std::vector<std::string> editions();
 
 // The files that make up `edition`, the user's last. Of the shipped files with one name only the newest
-// edition's is listed, and those below a folder "procedures" only if asked for. Throws InputError.
+// edition's is listed, those below a folder "procedures" only if asked for, and those of a suite only if the
+// filter needs it. Throws InputError.
 std::vector<RuleFile> rule_files(const std::string& edition, const std::vector<std::string>& folders,
-                                 bool with_procedures);
+                                 bool with_procedures, const RuleFilter& filter);
 
 }  // namespace imslint::rules

@@ -10,6 +10,7 @@
 #include "rules/load/rule_files.h"
 #include "rules/load/table_loader.h"
 #include "rules/load/vocabulary_loader.h"
+#include "sip/char_class.h"
 
 namespace imslint::rules {
 namespace {
@@ -98,35 +99,42 @@ JsonObject parse_rule_file(RuleFile& file) {
   located([&] { return json.at(); },
           [&] {
             json.check_schema();
-            json.allow_only({"schema", "table", "title", "spec", "covers", "extends", "drop", "conditions",
-                             "rows", "groups", "facts", "capabilities", "parameters", "selectors", "readings",
-                             "calls", "steps"});
+            json.allow_only({"schema", "table", "suite", "title", "spec", "covers", "extends", "drop",
+                             "conditions", "rows", "groups", "facts", "capabilities", "parameters",
+                             "selectors", "readings", "calls", "steps"});
             if (json.has("rows")) json.required_text("table");
+            if (json.has("suite") && !sip::is_token(json.required_text("suite")))
+              throw InputError("a suite's name is one word");
           });
   return json;
 }
 
 }  // namespace
 
-RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& folders, bool with_procedures)
+RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& folders, bool with_procedures,
+                 const RuleFilter& filter)
     : by_status_(kStatusCodes) {
-  // A user's files may build on the shipped procedures.
-  std::vector<RuleFile> files = rule_files(edition, folders, with_procedures || !folders.empty());
+  // A user's files may build on any shipped one.
+  std::vector<RuleFile> files = rule_files(edition, folders, with_procedures || !folders.empty(),
+                                           folders.empty() ? filter : RuleFilter::all_rules());
   std::vector<JsonObject> contents;
   contents.reserve(files.size());
   for (RuleFile& file : files) contents.push_back(parse_rule_file(file));
   vocabulary_ = load_vocabulary(contents);
   tables_ = TableCompiler(files, contents, vocabulary_).compile_all();
   for (const JsonObject& json : contents) {
+    // A table stays in the suite of the one that it replaces.
+    std::string& suite = suites_.try_emplace(json.text("table"), kTablesSuite).first->second;
+    if (json.has("suite")) suite = lowercase(json.text("suite"));
+  }
+  for (Table& table : tables_) apply(filter, table);
+  for (const JsonObject& json : contents) {
     if (!json.has("steps")) continue;
     std::erase_if(procedures_, [&](const Procedure& older) { return older.table->id == json.text("table"); });
     procedures_.push_back(load_procedure(json, tables_, vocabulary_));
   }
 
-  for (const Table& table : tables_) {
-    if (table.covers_all) general_.push_back(&table);
-    if (table.covers_messages) by_status_[static_cast<std::size_t>(table.status)].push_back(&table);
-  }
+  for (const Table& table : tables_) index(table);
   const auto rank = [](const Table* table) {
     return std::tuple(table->priority, !table->when.is_always(), !table->methods.empty());
   };
@@ -134,6 +142,32 @@ RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& fol
     std::stable_sort(tables.begin(), tables.end(),
                      [&](const Table* a, const Table* b) { return rank(a) > rank(b); });
   }
+}
+
+void RuleSet::apply(const RuleFilter& filter, Table& table) {
+  using enum RuleFilter::Standing;
+  const std::string_view suite = suite_of(table);
+  bool is_selected = filter.standing_of(suite, table.id + "/") != off;
+  std::erase_if(table.rules, [&](const Rule& rule) {
+    const RuleFilter::Standing standing = filter.standing_of(suite, rule.id);
+    is_selected |= standing != off;
+    reports_any_rule_ |= standing == on;
+    // A procedure cannot do without the rows that it judges itself.
+    const bool is_needed =
+        rule.row->check == Check::no_step_missing || rule.row->check == Check::nothing_unexpected;
+    if (standing == muted || (standing == off && is_needed)) muted_.insert(rule.id);
+    return standing == off && !is_needed;
+  });
+  if (!is_selected) unselected_.insert(&table);
+}
+
+// A table that is not selected stays a candidate, or another would be taken in its place.
+void RuleSet::index(const Table& table) {
+  const bool is_of_tables = suite_of(table) == kTablesSuite;
+  has_own_tables_ |= table.covers_messages && is_selected(table);
+  if (table.covers_all && is_selected(table)) (is_of_tables ? general_ : of_suites_).push_back(&table);
+  if (table.covers_messages && (is_of_tables || is_selected(table)))
+    by_status_[static_cast<std::size_t>(table.status)].push_back(&table);
 }
 
 const std::vector<const Table*>& RuleSet::candidates(int status) const {

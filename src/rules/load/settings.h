@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "rules/load/rule_filter.h"
+
 namespace imslint::rules {
 
 class RuleSet;
@@ -18,7 +20,8 @@ struct SettingsRequest {
   std::string procedure;
   bool lab_mode = false;
   bool list_passed = false;
-  bool all_procedures = false;  // load them although none is to be run
+  bool all_rules = false;  // load every suite and procedure, although it is not to be run
+  RuleChoice choice;
 };
 
 // All that decides a verdict apart from the capture and its keys. Immutable, so threads may share it.
