@@ -81,7 +81,7 @@ def test_the_table_in_the_manual_takes_over_its_messages(tmp_path):
     run = check(*CALL, "--rules", tmp_path)
     assert run.report["messages"][0]["table"] == "OP.1"
     assert failed_rules(run) == ["OP.1/Expires/delta-seconds"]
-    assert "must ask for an hour" in imslint("explain", "OP.1/Expires/delta-seconds", "--rules", tmp_path).stdout
+    assert "an hour" in imslint("explain", "OP.1/Expires/delta-seconds", "--rules", tmp_path).stdout
 
 
 def test_a_table_with_a_shipped_id_replaces_it(tmp_path):

@@ -122,7 +122,7 @@ class ProblemWriter {
 
   // Of two long values, only the piece that differs is worth reading.
   std::optional<std::string> difference() const {
-    constexpr std::size_t kLong = 60;
+    constexpr std::size_t kLong = 40;
     if (mismatch_.observed.size() < kLong || mismatch_.found.size() < kLong) return std::nullopt;
     const bool has_choice = mismatch_.found.find(", ") != std::string_view::npos && row_.check == Check::is;
     const auto [own, other] = first_difference(mismatch_.observed, mismatch_.found, ";, ");
