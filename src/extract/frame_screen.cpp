@@ -23,22 +23,25 @@ void FrameScreen::on_tcp(const net::Packet& packet) {
   constexpr std::uint8_t kAlwaysWanted = 255;
   std::uint8_t& dull = dull_segments_[net::flow_hash(packet) % kFlowSlots];
   const net::TcpSegment segment(packet);
-  if (dull != kAlwaysWanted) {
-    const bool may_be_sip = !segment.data.empty() && may_be_piece_of_sip(segment.data);
-    if (packet.uses_port(kSipPort) || packet.uses_port(kSipTlsPort) ||
-        (may_be_sip && names_sip_version(as_text(segment.data))) || carrier_shown_by(segment.data, keys_) ||
-        starts_as_hep(segment.data)) {
-      dull = kAlwaysWanted;
-    } else if (segment.has(net::TcpSegment::kSyn) ||
-               (may_be_sip && starts_with_text(as_text(segment.data)))) {
-      dull = 0;
-    } else if (dull < kDullSegmentsWanted) {
-      ++dull;
-    } else if (!may_be_sip) {
-      return;
-    }
+  const bool has_syn = segment.has(net::TcpSegment::kSyn);
+  if (packet.uses_port(kSipPort) || packet.uses_port(kSipTlsPort) ||
+      (dull != kAlwaysWanted && shows_wanted_protocol(segment.data)))
+    dull = kAlwaysWanted;
+  if (dull == kAlwaysWanted) {
+    want();
+    return;
   }
-  want();
+  const bool may_be_sip = !segment.data.empty() && may_be_piece_of_sip(segment.data);
+  if (has_syn || (may_be_sip && starts_with_text(as_text(segment.data)))) dull = 0;
+  if (dull < kDullSegmentsWanted || may_be_sip) want();
+  if (dull < kDullSegmentsWanted) ++dull;
+}
+
+bool FrameScreen::shows_wanted_protocol(Bytes data) const {
+  constexpr std::uint8_t kTlsApplicationData = 23;
+  if (data.empty() || data[0] == kTlsApplicationData) return false;
+  return (may_be_piece_of_sip(data) && names_sip_version(as_text(data))) || carrier_shown_by(data, keys_) ||
+         starts_as_hep(data);
 }
 
 std::optional<net::EspPayload> FrameScreen::open(const net::EspPacket& packet) {

@@ -36,6 +36,7 @@ class FrameScreen final : private net::PacketListener, private net::EspHandler {
     verdict_ = Verdict::wanted;
     return true;
   }
+  bool shows_wanted_protocol(Bytes data) const;
   bool on_udp(const net::Packet& packet, Bytes data) override;
   void on_tcp(const net::Packet& packet) override;
   void on_sctp(const net::Packet&) override { want(); }

@@ -115,7 +115,8 @@ def test_an_archive_is_refused_by_its_name():
 def test_a_folder_is_read_by_content_whatever_the_sizes(tmp_path):
     log = b"radio: no news\n" * 30_000 + generate("registration").messages[1].data
     others = {"Thumbs.db": b"\xd0\xcf\x11\xe0" + bytes(500), "plan.docx": zipped("word/document.xml", "<a/>"),
-              "drive.mp4": random.Random(1).randbytes(400_000), "gps.txt": b"48.1,11.5\n" * 40_000, "empty": b""}
+              "drive.mp4": random.Random(1).randbytes(400_000), "gps.txt": b"48.1,11.5\n" * 40_000,
+              "empty": b""}
     for name, content in {**others, "log": log, "packed": lzma.compress(CALL)}.items():
         (tmp_path / name).write_bytes(content)
     as_snoop(tmp_path)
@@ -166,5 +167,6 @@ def test_decrypt_keeps_the_nanoseconds_of_pcap(tmp_path):
     subprocess.run(["editcap", "-F", "nsecpcap", "-t", "0.000000321", SAMPLES / "call.pcap", tmp_path / "in"],
                    check=True)
     assert imslint("decrypt", tmp_path / "in", *KEYS, "-o", tmp_path / "out").code == 0
-    before, after = (tshark(tmp_path / name, "-e", "frame.time_epoch", config=tmp_path) for name in ("in", "out"))
+    before, after = (tshark(tmp_path / name, "-e", "frame.time_epoch", config=tmp_path)
+                     for name in ("in", "out"))
     assert after == before and after[0][0].endswith("321")

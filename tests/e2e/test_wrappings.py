@@ -30,7 +30,8 @@ def run(tmp_path):
 
 
 def datagram(source, destination, data):
-    return packets.ip(source.address, destination.address, packets.UDP, packets.udp(source, destination, data))
+    segment = packets.udp(source, destination, data)
+    return packets.ip(source.address, destination.address, packets.UDP, segment)
 
 
 def assert_passes_whole(done, count):
@@ -59,8 +60,8 @@ def test_negotiated_esp_on_another_port_without_keys_is_incomplete(run):
 
 def test_what_only_looks_like_esp_is_left_alone(run):
     trace = generate("registration")
-    counters = [datagram(UE._replace(port=9000), PCSCF._replace(port=9000), struct.pack("!II40x", 0xC0FFEE, n))
-                for n in range(1, 20)]
+    ends = UE._replace(port=9000), PCSCF._replace(port=9000)
+    counters = [datagram(*ends, struct.pack("!II40x", 0xC0FFEE, count)) for count in range(1, 20)]
     done = run(ip_packets(trace) + counters, trace.keys("ck_ik"))
     assert_passes_whole(done, len(trace.messages))
     assert done.report["captures"][0]["esp"]["no_key"] == 0
@@ -176,7 +177,8 @@ def over_tls(messages, folder, version=ssl.TLSVersion.TLSv1_3, port=5061):
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "example.com")])
     day = datetime.datetime(2024, 1, 1)
-    certificate = x509.CertificateBuilder(name, name, key.public_key(), 1, day, day).sign(key, hashes.SHA256())
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, day, day)
+    certificate = builder.sign(key, hashes.SHA256())
     pem = serialization.Encoding.PEM
     (folder / "server.pem").write_bytes(certificate.public_bytes(pem) + key.private_bytes(
         pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()))
