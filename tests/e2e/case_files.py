@@ -1,7 +1,7 @@
 """Reads the case files in tests/rules. The format is in tests/rules/README.md."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ class Case:
     edits: tuple = ()
     variables: tuple = ()
     expected: tuple = ()
+    mode: str = ""  # in place of the section's
 
     @property
     def conforms(self):
@@ -76,7 +77,8 @@ def parse_cases(line, place):
         raise ValueError("expected a setting, or 'RULE | LABEL: EDIT'")
     words = head.split()
     editions = editions_in([word for word in words if word.rstrip("+") in EDITIONS])
-    wanted = [EXPECTATION.fullmatch(word) for word in words if word.rstrip("+") not in (*EDITIONS, "ok")]
+    wanted = [EXPECTATION.fullmatch(word) for word in words
+              if word.rstrip("+") not in (*EDITIONS, "ok", "lab")]
     if not all(wanted) or not (wanted or "ok" in words):
         raise ValueError(f"cannot read the rules in {head!r}")
     first, *others = tail.strip().split(" && ")
@@ -90,7 +92,11 @@ def parse_cases(line, place):
             elif change != "as is":
                 edits += edits_of(change if LABELLED.fullmatch(change) else f"{label}: {change}")
         expected = tuple(Expectation(match[1], match[2], match[3] or label) for match in wanted)
-        yield Case(place, editions, label, tuple(edits), tuple(variables), expected)
+        case = Case(place, editions, label, tuple(edits), tuple(variables), expected)
+        if "lab" in words:
+            yield from (replace(case, mode="lab"), replace(case, mode="field", expected=()))
+        else:
+            yield case
 
 
 def apply_setting(section, name, value, sections):

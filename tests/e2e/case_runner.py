@@ -93,7 +93,8 @@ def compare(case, outcome):
         if not any(names(expectation, *found) for found in seen[expectation.sign]):
             yield f"no {expectation.sign}{expectation.rule} on {expectation.label}"
     wanted = [expectation for expectation in case.expected if not expectation.sign]
-    for finding in findings:
+    # A flow that is written for the field departs from the bench in other rows too.
+    for finding in () if case.mode == "lab" else findings:
         label = finding["label"]
         # The network's messages copy a fault of the UE's, and may be warned of it.
         is_echo = finding["verdict"] == "warn" and wanted and all(one.label != label for one in wanted)
@@ -118,8 +119,9 @@ def plan_runs(sections, result):
                 if not case.label:
                     break
                 continue
+            arguments = arguments_of({**settings, "mode": case.mode} if case.mode else settings)
             for edition in (edition for edition in allowed if edition in case.editions):
-                run = edition, arguments_of(settings), profile_of(settings), settings.get("keys", "esp_sa")
+                run = edition, arguments, profile_of(settings), settings.get("keys", "esp_sa")
                 runs[run].append((case, trace))
     return runs
 

@@ -30,8 +30,27 @@ FAILURES = {
     # AKA without sec-agree, and no rport over UDP.
     "nonipsec_reg.pcapng": set(product([155], ("Via", "Require", "Proxy-Require", "Security-Client"))),
     "volte.pcapng": set(),
-    # Each REGISTER has a user in its Request-URI and registers a tel URI. The INVITE has no Accept.
-    "gtp-iphone.pcap": {*product((14, 27, 100), ("Request-Line", "From", "To")), (40, "Accept")},
+    # Each REGISTER has a user in its Request-URI and registers a tel URI. The INVITE has no Accept, and
+    # calls a local number without a phone-context.
+    "gtp-iphone.pcap": {*product((14, 27, 100), ("Request-Line", "From", "To")), (40, "Accept"),
+                        (40, "Request-Line")},
+    "51_esp_sip.pcapng.gz": set(),
+    "50_sip_ott.pcap.gz": set(),
+}
+
+# Each breaks an RFC or TS 24.229.
+WARNINGS = {
+    # A telephone number for a host, and the protected client port in a Via.
+    "ipsec_reg.pcapng": {(674, "P-Associated-URI"), (691, "Message-body"), (691, "Via")},
+    # Broken URIs. The core passes on one UE's access information and security agreement to the other.
+    "ipsec_to_ipsec_call.pcapng": {(77, "To"), (77, "P-Asserted-Identity"),
+                                   *product((147, 180, 248), ["P-Access-Network-Info"]),
+                                   *product([180], ("Require", "Proxy-Require", "Security-Verify"))},
+    "nonipsec_reg.pcapng": {(708, "P-Associated-URI"), (724, "Message-body")},
+    "volte.pcapng": {(55, "P-Asserted-Identity")},
+    # A 401 without a To tag or spi-s, and a registration without its routes.
+    "gtp-iphone.pcap": {(16, "To"), (16, "Security-Server"), (29, "Service-Route"), (29, "Path")},
+    # A B2BUA.
     "51_esp_sip.pcapng.gz": set(),
     "50_sip_ott.pcap.gz": set(),
 }
@@ -60,6 +79,12 @@ def test_the_failures_are_the_handsets_own(report_of, name):
     failures = [(f["frame"], f["header"]) for f in report["findings"] if f["verdict"] == "fail"]
     assert sorted(failures) == sorted(FAILURES[name])
     assert report["verdict"] == ("fail" if FAILURES[name] else "pass")
+
+
+@pytest.mark.parametrize("name", WARNINGS)
+def test_the_tables_warn_only_where_the_network_is_at_fault(report_of, name):
+    findings = report_of(name, "--select", "tables")["findings"]
+    assert {(f["frame"], f["header"]) for f in findings if f["verdict"] == "warn"} == WARNINGS[name]
 
 
 @pytest.mark.parametrize("edition", ["rel9", "rel12", "rel14"])

@@ -237,10 +237,10 @@ class CheckRun {
       return Outcome::not_judged;
     const sip::Message& message = values_.context().message();
     const auto field = [&](std::string_view name) { return ims::credential(message, name); };
-    const ipsec::DigestVerdict verdict =
-        ipsec::verify_digest(*secrets, {field("username"), field("realm"), field("nonce"), field("uri"),
-                                        field("qop"), field("nc"), field("cnonce"), field("algorithm"),
-                                        field("response"), message.method(), message.body(), field("auts")});
+    const ipsec::DigestVerdict verdict = ipsec::verify_digest(
+        *secrets, {field("username"), field("realm"), field("nonce"), field("uri"), field("qop"), field("nc"),
+                   field("cnonce"), field("algorithm"), field("response"), message.method(),
+                   message.sent_body(), field("auts")});
     std::optional<bool> is_correct = values_.context().current->envelope.aka_response_correct;
     if (verdict != ipsec::DigestVerdict::no_secret) is_correct = verdict == ipsec::DigestVerdict::correct;
     if (!is_correct) return Outcome::not_judged;
