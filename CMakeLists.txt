@@ -34,7 +34,7 @@ find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(fmt REQUIRED)
-find_package(pugixml REQUIRED)
+find_package(EXPAT 2.4 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
@@ -43,7 +43,7 @@ pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 add_library(imslint_core STATIC)
 target_include_directories(imslint_core PUBLIC src)
 target_link_libraries(imslint_core PUBLIC
-  fmt::fmt nlohmann_json::nlohmann_json pugixml::pugixml OpenSSL::Crypto ZLIB::ZLIB LibLZMA::LibLZMA
+  fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT OpenSSL::Crypto ZLIB::ZLIB LibLZMA::LibLZMA
   PkgConfig::PCAP PkgConfig::ZSTD Threads::Threads ${CMAKE_DL_LIBS})
 
 # With CMAKE_UNITY_BUILD each folder is one translation unit, which keeps CI short.

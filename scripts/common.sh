@@ -19,7 +19,7 @@ install_packages() {
 
 install_build_packages() {
   install_packages g++ cmake ninja-build pkg-config libpcap-dev libssl-dev zlib1g-dev libzstd-dev liblzma-dev \
-    libfmt-dev libpugixml-dev nlohmann-json3-dev libcli11-dev libmimalloc-dev libwireshark-dev libwiretap-dev \
+    libfmt-dev libexpat1-dev nlohmann-json3-dev libcli11-dev libmimalloc-dev libwireshark-dev libwiretap-dev \
     libglib2.0-dev
 }
 

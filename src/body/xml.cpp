@@ -1,14 +1,16 @@
 #include "body/xml.h"
 
+// Declares the limits on entities.
+#define XML_DTD
+#include <expat.h>
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <deque>
 #include <map>
-#include <pugixml.hpp>
+#include <memory_resource>
+#include <random>
 
 #include "base/text.h"
-#include "body/xml_syntax.h"
 
 namespace imslint::body {
 
@@ -37,6 +39,9 @@ struct XmlElement {
 
 namespace {
 
+// How many times its own size a document may grow by the entities in its attributes.
+constexpr float kMostXmlGrowth = 4;
+
 // The prefix that an attribute of this name declares: "xmlns:p" gives "p", and "xmlns" an empty one.
 bool declares_prefix(std::string_view attribute, std::string_view& prefix) {
   if (attribute != "xmlns" && !attribute.starts_with("xmlns:")) return false;
@@ -47,13 +52,25 @@ bool declares_prefix(std::string_view attribute, std::string_view& prefix) {
 }  // namespace
 
 struct XmlDocument::Tree {
-  pugi::xml_document document;
+  struct OpenElement {
+    std::size_t index = 0;
+    std::string text;  // comments, references and children split it into pieces
+    std::vector<std::string_view> declared_prefixes;
+  };
+
+  std::pmr::monotonic_buffer_resource strings;
   std::vector<XmlElement> elements{1};  // the first stands for the document
-  std::deque<std::string> joined_texts;
+  std::vector<OpenElement> open;
   std::map<std::string_view, std::vector<std::string_view>> bindings{
       {"xml", {"http://www.w3.org/XML/1998/namespace"}}};
+  XML_Parser parser = nullptr;
   std::string error;
   bool over_limit = false;
+
+  std::string_view keep(std::string_view text) {
+    char* const copy = static_cast<char*>(strings.allocate(text.size() + 1, 1));
+    return {copy, text.copy(copy, text.size())};
+  }
 
   XmlName expand(std::string_view name, bool is_attribute) {
     const bool has_prefix = name.find(':') != std::string_view::npos;
@@ -65,44 +82,73 @@ struct XmlDocument::Tree {
     return {{}, name};
   }
 
-  // Comments and CDATA sections split an element's text into pieces.
-  std::string_view text_of(const pugi::xml_node& node) {
-    std::string_view first;
-    std::string* joined = nullptr;
-    for (const pugi::xml_node& child : node.children()) {
-      if (child.type() == pugi::node_element) continue;
-      if (first.empty()) {
-        first = child.value();
-        continue;
-      }
-      if (joined == nullptr) joined = &joined_texts.emplace_back(first);
-      *joined += child.value();
+  // `attributes` holds names and values in turn.
+  void start_element(const char* name, const char** attributes) {
+    OpenElement& opened = open.emplace_back(OpenElement{elements.size()});
+    if (open.size() > kDeepestXml) {
+      over_limit = true;
+      XML_StopParser(parser, XML_FALSE);
     }
-    return trim(joined != nullptr ? *joined : first);
+    // The defaults of a DOCTYPE follow those that were written.
+    const int written = XML_GetSpecifiedAttributeCount(parser);
+    std::string_view prefix;
+    for (int i = 0; i < written; i += 2) {
+      if (!declares_prefix(attributes[i], prefix)) continue;
+      bindings[opened.declared_prefixes.emplace_back(keep(prefix))].push_back(keep(attributes[i + 1]));
+    }
+    XmlElement& element = elements.emplace_back(XmlElement{expand(keep(name), false)});
+    for (int i = 0; i < written; i += 2) {
+      if (declares_prefix(attributes[i], prefix)) continue;
+      element.attributes.push_back({expand(keep(attributes[i]), true), keep(attributes[i + 1])});
+    }
   }
 
-  void add(const pugi::xml_node& node, std::size_t depth) {
-    if (depth > kDeepestXml) {
-      over_limit = true;
-      return;
-    }
-    std::string_view prefix;
-    for (const pugi::xml_attribute& attribute : node.attributes()) {
-      if (declares_prefix(attribute.name(), prefix)) bindings[prefix].emplace_back(attribute.value());
-    }
-    const std::size_t index = elements.size();
-    elements.push_back({expand(node.name(), false), text_of(node)});
-    for (const pugi::xml_attribute& attribute : node.attributes()) {
-      if (declares_prefix(attribute.name(), prefix)) continue;
-      elements[index].attributes.push_back({expand(attribute.name(), true), attribute.value()});
-    }
-    for (const pugi::xml_node& child : node.children()) {
-      if (child.type() == pugi::node_element) add(child, depth + 1);
-    }
-    elements[index].end = elements.size();
-    for (const pugi::xml_attribute& attribute : node.attributes()) {
-      if (declares_prefix(attribute.name(), prefix)) bindings[prefix].pop_back();
-    }
+  void end_element() {
+    XmlElement& element = elements[open.back().index];
+    element.text = keep(trim(open.back().text));
+    element.end = elements.size();
+    for (const std::string_view prefix : open.back().declared_prefixes) bindings[prefix].pop_back();
+    open.pop_back();
+  }
+
+  void set_handlers() {
+    XML_SetUserData(parser, this);
+    XML_SetElementHandler(
+        parser,
+        [](void* tree, const char* name, const char** attributes) {
+          static_cast<Tree*>(tree)->start_element(name, attributes);
+        },
+        [](void* tree, const char* /*name*/) { static_cast<Tree*>(tree)->end_element(); });
+    XML_SetCharacterDataHandler(parser, [](void* tree, const char* text, int size) {
+      static_cast<Tree*>(tree)->open.back().text.append(text, static_cast<std::size_t>(size));
+    });
+    // This call keeps a declared entity in an element's text from being expanded.
+    XML_SetDefaultHandler(parser, nullptr);
+    XML_SetSkippedEntityHandler(parser, [](void* tree, const char* name, int /*is_parameter*/) {
+      auto& stack = static_cast<Tree*>(tree)->open;
+      if (!stack.empty()) stack.back().text += fmt::format("&{};", name);
+    });
+  }
+
+  // A null `encoding` leaves it to the document.
+  XML_Error parse(std::string_view text, const char* encoding) {
+    const std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> owner(XML_ParserCreate(encoding),
+                                                                             XML_ParserFree);
+    parser = owner.get();
+    if (parser == nullptr) throw std::bad_alloc();
+    // Left to itself, expat asks the system for a salt for each document.
+    static const unsigned long salt = std::random_device()();
+    XML_SetHashSalt(parser, salt);
+    XML_SetBillionLaughsAttackProtectionActivationThreshold(parser, text.size());
+    XML_SetBillionLaughsAttackProtectionMaximumAmplification(parser, kMostXmlGrowth);
+    set_handlers();
+    if (XML_Parse(parser, text.data(), static_cast<int>(text.size()), XML_TRUE) == XML_STATUS_OK)
+      return XML_ERROR_NONE;
+    const XML_Error code = XML_GetErrorCode(parser);
+    over_limit = over_limit || code == XML_ERROR_AMPLIFICATION_LIMIT_BREACH;
+    if (!over_limit && code != XML_ERROR_UNKNOWN_ENCODING)
+      error = fmt::format("{} in line {}", XML_ErrorString(code), XML_GetCurrentLineNumber(parser));
+    return code;
   }
 
   // The elements and all their descendants, each once. Both lists are in document order.
@@ -128,8 +174,9 @@ struct XmlDocument::Tree {
 };
 
 XmlDocument::XmlDocument(std::string_view text) : tree_(std::make_unique<Tree>()) {
-  tree_->error = parse_well_formed(text, tree_->document);
-  if (tree_->error.empty()) tree_->add(tree_->document.document_element(), 1);
+  // The markup of an encoding that expat lacks can still be read byte by byte.
+  if (tree_->parse(text, nullptr) == XML_ERROR_UNKNOWN_ENCODING) tree_->parse(text, "ISO-8859-1");
+  if (tree_->over_limit || !tree_->error.empty()) tree_->elements.resize(1);
   tree_->elements.front().end = tree_->elements.size();
 }
 

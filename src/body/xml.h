@@ -26,7 +26,7 @@ struct XmlNode {
   std::string_view text;          // trimmed character data, or the attribute's value
 };
 
-// Namespace-aware. Entities other than the predefined ones are never expanded.
+// Namespace-aware. An entity that a DOCTYPE declares is not expanded in text, and nothing is ever fetched.
 class XmlDocument {
  public:
   explicit XmlDocument(std::string_view text);
@@ -34,7 +34,7 @@ class XmlDocument {
 
   // Why the text is not well formed, or nothing.
   const std::string& error() const;
-  // Nested too deeply to read, which is no fault of the sender.
+  // Nested too deeply to read, in elements or entities, which is no fault of the sender.
   bool over_limit() const;
   // The nodes that `path` reaches from the element `from`, or from the document when it is null.
   std::vector<XmlNode> select(const std::vector<XmlStep>& path, const void* from = nullptr) const;

@@ -1,5 +1,6 @@
 #include "cli/version.h"
 
+#include <expat.h>
 #include <fmt/core.h>
 #include <lzma.h>
 #include <openssl/crypto.h>
@@ -9,7 +10,6 @@
 
 #include <CLI/Version.hpp>
 #include <nlohmann/json_fwd.hpp>
-#include <pugixml.hpp>
 
 #ifdef IMSLINT_MIMALLOC
 #include <mimalloc.h>
@@ -26,7 +26,7 @@ std::string version_text() {
   text += fmt::format("OpenSSL {}\n", OpenSSL_version(OPENSSL_VERSION_STRING));
   text += fmt::format("zlib {}\nzstd {}\nliblzma {}\n", zlibVersion(), ZSTD_versionString(),
                       lzma_version_string());
-  text += fmt::format("pugixml {}.{}\n", PUGIXML_VERSION / 1000, PUGIXML_VERSION % 1000 / 10);
+  text += fmt::format("{}\n", XML_ExpatVersion());
   text += fmt::format("nlohmann/json {}.{}.{}\n", NLOHMANN_JSON_VERSION_MAJOR, NLOHMANN_JSON_VERSION_MINOR,
                       NLOHMANN_JSON_VERSION_PATCH);
   text += fmt::format("fmt {}.{}.{}\n", FMT_VERSION / 10000, FMT_VERSION / 100 % 100, FMT_VERSION % 100);

@@ -1,5 +1,6 @@
 #include "body/xml.h"
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "base/error.h"
@@ -45,11 +46,46 @@ TEST(Xml, LeavesEntitiesUnexpanded) {
 }
 
 TEST(Xml, RefusesWhatIsNotWellFormed) {
-  for (const char* text : {"", "<a>", "<a></b>", "<a/><a/>", "<a/>x", "<a b=c/>", "<a b='1' b='2'/>",
-                           "<a b='<'/>", "<a>x & y</a>", "<a>&e;</a>", "<a b='&'/>", "<p:a/>", "<a p:b='1'/>",
-                           "<a><b xmlns:p='u'/><p:c/></a>"}) {
+  for (const char* text : {"",
+                           "<a>",
+                           "<a></b>",
+                           "<a/><a/>",
+                           "<a/>x",
+                           "<a b=c/>",
+                           "<a b='1' b='2'/>",
+                           "<a b='<'/>",
+                           "<a>x & y</a>",
+                           "<a>&e;</a>",
+                           "<a b='&'/>",
+                           "<p:a/>",
+                           "<a p:b='1'/>",
+                           "<a><b xmlns:p='u'/><p:c/></a>",
+                           "\n<?xml version='1.0'?><a/>",
+                           "<?xml?><a/>",
+                           "<a><!-- -- --></a>",
+                           "<a>]]></a>",
+                           "<a>\x01</a>",
+                           "<a>&#0;</a>",
+                           "<a>\xE9</a>",
+                           "<a b='1'c='2'/>",
+                           "<a/><!DOCTYPE a>"}) {
     EXPECT_NE(XmlDocument(text).error(), "") << text;
   }
+}
+
+TEST(Xml, ReadsOtherEncodings) {
+  for (const std::string encoding : {"ISO-8859-1", "windows-1252"}) {
+    const XmlDocument document("<?xml version='1.0' encoding='" + encoding + "'?><a>\xE9</a>");
+    EXPECT_THAT(texts(document, "a"), ElementsAre("\xC3\xA9")) << encoding;
+  }
+}
+
+TEST(Xml, EntitiesThatSwellAreALimitAndNoError) {
+  std::string text = "<!DOCTYPE a [<!ENTITY e0 'text'>";
+  for (int i = 0; i < 30; ++i) text += fmt::format("<!ENTITY e{} '&e{};&e{};'>", i + 1, i, i);
+  const XmlDocument document(text + "]><a b='&e30;'/>");
+  EXPECT_EQ(document.error(), "");
+  EXPECT_TRUE(document.over_limit());
 }
 
 TEST(Xml, DeepNestingIsALimitAndNoError) {
