@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.h"
+#include "base/json_reader.h"
 #include "base/text.h"
 
 namespace imslint {
@@ -24,8 +25,6 @@ struct JsonObject::File {
 
 namespace {
 
-constexpr std::size_t kMaxEditedFileBytes = 1 << 20;
-
 std::string scalar_text(const nlohmann::json& value, std::string_view name) {
   if (value.is_string()) return std::string(trim(value.get_ref<const std::string&>()));
   if (value.is_number_unsigned()) return std::to_string(value.get<std::uint64_t>());
@@ -38,22 +37,14 @@ std::string scalar_text(const nlohmann::json& value, std::string_view name) {
 JsonObject::JsonObject(std::shared_ptr<const File> file, const nlohmann::json& json)
     : file_(std::move(file)), json_(&json) {}
 
-JsonObject JsonObject::parse(const std::string& path, std::string text) {
-  // Names are looked up one by one, which suits files of the size that people write.
-  if (text.size() > kMaxEditedFileBytes) throw InputError(path + ": the file is larger than 1 MiB");
+JsonObject JsonObject::parse(const std::string& path, std::string text, std::size_t max_mebibytes) {
+  if (text.size() > max_mebibytes << 20)
+    throw InputError(fmt::format("{}: the file is larger than {} MiB", path, max_mebibytes));
   const auto file = std::make_shared<File>(File{path, std::move(text)});
-  try {
-    file->root = nlohmann::json::parse(file->text, nullptr, true, true);
-  } catch (const nlohmann::json::parse_error& error) {
-    // The library quotes what it last read, which may be a key if the wrong file was given.
-    std::string_view cause = error.what();
-    cause = cause.substr(0, cause.find("; last read"));
-    throw InputError(
-        fmt::format("{}not valid JSON: {}", file->place(error.byte - 1), cause.substr(cause.find(": ") + 2)));
-  } catch (const nlohmann::json::exception&) {
-    throw InputError(path + ": not valid JSON: a number is out of range");
-  }
-  if (!file->root.is_object()) throw InputError(path + ":1: the file must hold a JSON object");
+  // The shipped rules are read on every run, and a clean file needs none of the reader's care.
+  file->root = nlohmann::json::parse(file->text, nullptr, false, true);
+  if (!file->root.is_object())
+    file->root = read_json(path, [rest = file->text]() mutable { return std::exchange(rest, {}); });
   return {file, file->root};
 }
 
@@ -73,8 +64,7 @@ void JsonObject::allow_only(std::initializer_list<std::string_view> names) const
 }
 
 void JsonObject::check_schema() const {
-  if (number("schema").value_or(1) != 1)
-    throw InputError(fmt::format("schema {} needs a newer imslint; this one reads schema 1", text("schema")));
+  check_schema_version(number("schema").value_or(1));
 }
 
 std::vector<std::string> JsonObject::names() const {

@@ -15,8 +15,9 @@ namespace imslint {
 // method throws InputError with the cause alone; `at` adds the file and the line.
 class JsonObject {
  public:
-  // Comments are allowed. Its InputError names the file and the line.
-  static JsonObject parse(const std::string& path, std::string text);
+  // Takes what read_json takes, and has its errors. Names are looked up one by one, which suits files of the
+  // size that people write.
+  static JsonObject parse(const std::string& path, std::string text, std::size_t max_mebibytes = 1);
 
   void allow_only(std::initializer_list<std::string_view> names) const;
   // Requires "schema" to be absent or a version that this program reads.

@@ -4,9 +4,8 @@
 #include <iconv.h>
 
 #include <cerrno>
-#include <cstdio>
 #include <cstring>
-#include <memory>
+#include <utility>
 
 #include "base/error.h"
 
@@ -14,23 +13,54 @@ namespace imslint {
 namespace {
 
 constexpr std::size_t kMaxTextFileBytes = std::size_t{1} << 30;
+constexpr std::size_t kTextBlockBytes = 1 << 16;
+constexpr std::string_view kUtf8 = "UTF-8";
+constexpr std::string_view kWindows1252 = "CP1252";
 
-std::string from_utf16(std::string_view bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) throw InputError("this system cannot convert UTF-16");
-  std::string text(bytes.size() * 2, '\0');
-  char* in = const_cast<char*>(bytes.data());
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  while (iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1) && in_left >= 2) {
-    // A lone surrogate spoils only itself.
-    in += 2;
-    in_left -= 2;
-    *out++ = '?';
-    --out_left;
+// Removes the byte-order mark.
+std::string_view take_encoding(std::string_view& bytes) {
+  constexpr std::pair<std::string_view, std::string_view> kMarks[] = {{"\xEF\xBB\xBF", kUtf8},
+                                                                      {{"\xFF\xFE\0\0", 4}, "UTF-32LE"},
+                                                                      {"\xFF\xFE", "UTF-16LE"},
+                                                                      {"\xFE\xFF", "UTF-16BE"}};
+  for (const auto& [mark, encoding] : kMarks) {
+    if (!bytes.starts_with(mark)) continue;
+    bytes.remove_prefix(mark.size());
+    return encoding;
   }
-  iconv_close(converter);
+  if (bytes.size() >= 4 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return "UTF-16LE";
+  if (bytes.size() >= 4 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3]) return "UTF-16BE";
+  return kUtf8;
+}
+
+bool is_plain_ascii(std::string_view bytes) {
+  unsigned char all = 0;
+  for (const char c : bytes) all |= static_cast<unsigned char>(c);
+  return all < 0x80;
+}
+
+// A character that is cut at the end stays in `bytes` if more will follow.
+std::string take_as_utf8(std::string_view& bytes, std::string_view encoding, bool more_follows = false) {
+  iconv_t converter = iconv_open("UTF-8", std::string(encoding).c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1)
+    throw InputError(fmt::format("this system cannot convert {}; save the file as UTF-8", encoding));
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(converter, iconv_close);
+  std::string text(bytes.size() * 3, '\0');
+  char* out = text.data();
+  std::size_t out_left = text.size();
+  while (!bytes.empty()) {
+    char* in = const_cast<char*>(bytes.data());
+    std::size_t in_left = bytes.size();
+    iconv(converter, &in, &in_left, &out, &out_left);
+    bytes = {in, in_left};
+    if (bytes.empty() || (errno == EINVAL && more_follows)) break;
+    // What cannot be converted spoils only itself.
+    std::string_view stray = bytes.substr(0, encoding.starts_with("UTF-16") ? 2 : 1);
+    bytes.remove_prefix(stray.size());
+    const std::string replacement = encoding == kUtf8 ? take_as_utf8(stray, kWindows1252) : "?";
+    out += replacement.copy(out, replacement.size());
+    out_left -= replacement.size();
+  }
   text.resize(text.size() - out_left);
   return text;
 }
@@ -38,30 +68,51 @@ std::string from_utf16(std::string_view bytes, const char* encoding) {
 }  // namespace
 
 std::string decode_text(std::string_view bytes) {
-  if (bytes.starts_with("\xEF\xBB\xBF")) return std::string(bytes.substr(3));
-  if (bytes.starts_with("\xFF\xFE")) return from_utf16(bytes.substr(2), "UTF-16LE");
-  if (bytes.starts_with("\xFE\xFF")) return from_utf16(bytes.substr(2), "UTF-16BE");
-  if (bytes.size() >= 4 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3])
-    return from_utf16(bytes, "UTF-16LE");
-  if (bytes.size() >= 4 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
-    return from_utf16(bytes, "UTF-16BE");
-  return std::string(bytes);
+  const std::string_view encoding = take_encoding(bytes);
+  return encoding == kUtf8 ? std::string(bytes) : take_as_utf8(bytes, encoding, true);
 }
 
-std::string read_text_file(const std::string& path, std::string_view what) {
-  const auto error = [&](std::string_view cause) {
-    return InputError(fmt::format("{}: cannot read the {}: {}", path, what, cause));
-  };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) throw error(std::strerror(errno));
-  std::string bytes;
-  char block[1 << 16];
-  while (const std::size_t count = std::fread(block, 1, sizeof block, file.get())) {
-    if (bytes.size() + count > kMaxTextFileBytes) throw error("it is larger than 1 GiB");
-    bytes.append(block, count);
+TextFile::TextFile(const std::string& path, std::string_view what)
+    : error_start_(fmt::format("{}: cannot read the {}", path, what)),
+      file_(std::fopen(path.c_str(), "rb"), std::fclose) {
+  if (!file_) fail(std::strerror(errno));
+  read_block();
+  std::string_view head = undecoded_;
+  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0"))
+    fail("it is a zip archive or an office document; unpack it, or save it as plain text");
+  if (head.starts_with("\x1F\x8B")) fail("it is compressed with gzip; unpack it");
+  encoding_ = take_encoding(head);
+  undecoded_.erase(0, undecoded_.size() - head.size());
+}
+
+std::string TextFile::next_piece() {
+  const bool more_follows = read_block();
+  if (encoding_ == kUtf8 && is_plain_ascii(undecoded_)) return std::exchange(undecoded_, {});
+  std::string_view bytes = undecoded_;
+  std::string piece = take_as_utf8(bytes, encoding_, more_follows);
+  undecoded_.erase(0, undecoded_.size() - bytes.size());
+  return piece;
+}
+
+std::string TextFile::rest() {
+  std::string text;
+  for (std::string piece; !(piece = next_piece()).empty(); text += piece) {
+    if (text.size() + piece.size() > kMaxTextFileBytes) fail("it is larger than 1 GiB");
   }
-  if (std::ferror(file.get())) throw error(std::strerror(errno));
-  return decode_text(bytes);
+  return text;
+}
+
+// Returns whether the block was whole.
+bool TextFile::read_block() {
+  char block[kTextBlockBytes];
+  const std::size_t count = std::fread(block, 1, sizeof block, file_.get());
+  if (std::ferror(file_.get())) fail(std::strerror(errno));
+  undecoded_.append(block, count);
+  return count == sizeof block;
+}
+
+void TextFile::fail(std::string_view cause) const {
+  throw InputError(fmt::format("{}: {}", error_start_, cause));
 }
 
 }  // namespace imslint

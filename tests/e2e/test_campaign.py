@@ -142,15 +142,15 @@ def test_merge_takes_a_report_that_a_tool_has_reformatted(whole):
 
 
 @pytest.mark.parametrize("spoil, cause", [
-    (lambda report: report.update(schema=2), "schema: this version of imslint reads schema 1 only"),
+    (lambda report: report.update(schema=2), ":1: schema 2 needs a newer imslint"),
     (lambda report: report.pop("messages"), '"messages" is missing'),
-    (lambda report: report["messages"][2].update(frame="x"), "messages[2].frame: expected a whole number"),
-    (lambda report: report["messages"][2].update(time="2020-13-01"), "messages[2].time: expected a time"),
+    (lambda report: report["messages"][2].update(frame="x"), "messages[2].frame: must be a whole number"),
+    (lambda report: report["messages"][2].update(time="2020-13-01"), "messages[2].time: must be a time"),
     (lambda report: report["messages"].pop(1), "messages[1]: message ids must count up from 1"),
     (lambda report: report["ues"][0].update(capture=9), "ues[0]: its capture is not in the report"),
     (lambda report: report["findings"][0].update(message=0), "findings[0]: its message is not in the report"),
     (lambda report: report["findings"].reverse(), "out of the order of messages"),
-    (lambda report: report["calls"].append(7), "expected an object"),
+    (lambda report: report["calls"].append(7), "must be an object"),
     (lambda report: report.update(edition="rel9"), "cannot merge: its edition is 'rel9'"),
 ])
 def test_merge_refuses_a_bad_report_with_place_and_cause(tmp_path, whole, spoil, cause):
@@ -158,5 +158,5 @@ def test_merge_refuses_a_bad_report_with_place_and_cause(tmp_path, whole, spoil,
     spoil(report)
     (tmp_path / "bad.json").write_text(json.dumps(report))
     run = imslint("merge", "-", "bad.json", "-o", "out.json", stdin=whole.stdout.encode(), cwd=tmp_path)
-    assert run.code == 2 and "bad.json: " in run.stderr and cause in run.stderr
+    assert run.code == 2 and "bad.json:" in run.stderr and cause in run.stderr
     assert not (tmp_path / "out.json").exists()

@@ -65,22 +65,23 @@ def test_a_waiver_file_may_be_utf16_with_comments(tmp_path):
 
 
 @pytest.mark.parametrize("text, cause", [
-    ("", "it is empty"),
-    ('{"schema": 1,\n "waivers": [}', "line 2, column 14"),
-    ('{"waivers": []}', '"schema" is missing'),
-    ('{"schema": 2, "waivers": []}', "reads schema 1 only"),
-    ('{"schema": 1, "waivers": [{"rule": "a"}]}', 'waivers[0]: "reason" is missing'),
-    ('{"schema": 1, "waivers": [{"rule": "a", "reason": " "}]}', '"reason" is empty'),
-    ('{"schema": 1, "waivers": [{"rule": 1, "reason": "b"}]}', "waivers[0].rule: expected a string"),
-    ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "modle": "c"}]}', 'did you mean "model"?'),
-    ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "frame": 3}]}', "a waiver names no frames"),
-    ('{"schema": 1, "waivers": ' + "[" * 1000, "nested too deeply"),
+    ("", ":1: the file is empty"),
+    ('{"schema": 1,\n "waivers": [}', ":2: not valid JSON"),
+    ('{"waivers": []}', ': "schema" is missing'),
+    ('{"schema": 2, "waivers": []}', ": schema 2 needs a newer imslint"),
+    ('{"schema": 1, "waivers": [\n{"rule": "a"}]}', ':2: waiver 1: "reason" is missing'),
+    ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "ue": null}]}', ':1: waiver 1: "ue" is empty'),
+    ('{"schema": 1, "waivers": [{"rule": [], "reason": "b"}]}', ':1: waiver 1: "rule" must be text'),
+    ('{"schema": 1, "waivers": [{"rule": "a", "reason": "b", "modle": "c"}]}',
+     ':1: waiver 1: unknown field "modle"; did you mean "model"?'),
+    ('{"schema": 1, "waivers": [{"rule": "a", "frame": 3}]}', ":1: waiver 1: a waiver names no frames"),
+    ('{"schema": 1, "waivers": ' + "[" * 1000, ":1: lists and objects are nested too deeply"),
 ], ids=range(10))
 def test_a_bad_waiver_file_is_refused_with_place_and_cause(tmp_path, text, cause):
     (tmp_path / "w.json").write_text(text)
     run = check(SAMPLES / "call.pcap", "--waivers", tmp_path / "w.json")
     assert (run.code, run.stdout) == (2, "")
-    assert "w.json: not a valid waiver file" in run.stderr and cause in run.stderr
+    assert f"w.json{cause}" in run.stderr
 
 
 def test_a_warning_fails_only_when_asked_to():

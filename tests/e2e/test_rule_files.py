@@ -57,7 +57,7 @@ def test_a_profile_is_read_as_people_save_it(tmp_path, encoding):
     ({"ics": ["video"]}, ':2: "ics" must be an object'),
     ({"security": "tls"}, ':2: unknown security "tls"'),
     ({"schema": 2}, ":2: schema 2 needs a newer imslint"),
-    ('{\n"ics": {},\n}', ":3: not valid JSON"),
+    ('{\n"ics": {},\n,}', ":3: not valid JSON"),
 ])
 def test_a_bad_profile_stops_the_run(tmp_path, content, cause):
     run = check(*CALL, "--profile", saved(tmp_path, "p.json", content))

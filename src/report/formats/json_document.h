@@ -1,17 +1,14 @@
 #pragma once
 
-#include <functional>
 #include <nlohmann/json.hpp>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 
+#include "base/json_reader.h"
 #include "report/model/entries.h"
 
-// For json_input.cpp alone: parsing, and filling entries from JSON with a place for every fault.
+// For json_input.cpp alone: filling entries from JSON with a place for every fault.
 namespace imslint::report {
-
-using JsonValue = nlohmann::ordered_json;
 
 struct JsonFault {
   std::string place;  // ".findings[3].verdict"
@@ -54,7 +51,7 @@ void read_value(const JsonValue& json, T& value) {
     expect(json.is_boolean(), "true or false");
     value = json.get<bool>();
   } else if constexpr (std::is_same_v<T, std::uint64_t>) {
-    expect(json.is_number_unsigned(), "a whole number that is not negative");
+    expect(json.is_number_unsigned(), "a whole number");
     value = json.get<std::uint64_t>();
   } else if constexpr (std::is_same_v<T, Verdict>) {
     value = verdict_from(json);
@@ -81,14 +78,5 @@ void read_value(const JsonValue& json, T& value) {
     });
   }
 }
-
-// Is offered each object in a top-level list. One that it takes is left out of the document, which keeps a
-// large report from becoming a tree.
-using ElementTaker = std::function<bool(std::string_view list, const JsonValue& element)>;
-
-// Parses a file that must be an object with our "schema" number, and hands it to `read`. A JsonFault from
-// either function becomes an InputError. `what` names the kind of file.
-void read_json_document(const std::string& path, std::string_view what, const ElementTaker& take,
-                        const std::function<void(const JsonValue&)>& read);
 
 }  // namespace imslint::report

@@ -2,34 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <array>
 #include <map>
 #include <set>
 
 #include "base/error.h"
-#include "base/text.h"
+#include "base/text_file.h"
 #include "report/formats/json_document.h"
-#include "report/privacy/key_mask.h"
-#include "report/privacy/printable.h"
 #include "report/privacy/sanitizer.h"
 
 namespace imslint::report {
 namespace {
-
-void make_safe(std::string& text) {
-  text = printable(mask_keys(text));
-}
-
-void make_safe(Waiver& waiver) {
-  for (std::string* text : {&waiver.rule, &waiver.ue, &waiver.model, &waiver.reason}) make_safe(*text);
-}
-
-using WaiverIdentity = std::array<std::string, 4>;
-
-WaiverIdentity identity_of(const Waiver& waiver) {
-  return {waiver.rule, waiver.ue, waiver.model, waiver.reason};
-}
 
 std::string list_place(std::string_view list, std::uint64_t index) {
   return fmt::format(".{}[{}]", list, index);
@@ -98,12 +80,11 @@ void merge_head(const JsonValue& document, const std::string& path, Report& repo
     make_safe(table);
     if (known_tables.insert(table).second) report.required_tables.push_back(table);
   }
-  std::map<WaiverIdentity, std::size_t> positions;
-  for (std::size_t i = 0; i < report.waivers.size(); ++i)
-    positions.emplace(identity_of(report.waivers[i]), i);
+  std::map<Waiver::Identity, std::size_t> positions;
+  for (std::size_t i = 0; i < report.waivers.size(); ++i) positions.emplace(report.waivers[i].identity(), i);
   for (Waiver& waiver : waivers) {
     make_safe(waiver);
-    const auto [position, is_new] = positions.emplace(identity_of(waiver), report.waivers.size());
+    const auto [position, is_new] = positions.emplace(waiver.identity(), report.waivers.size());
     if (is_new) {
       report.waivers.push_back(waiver);
     } else {
@@ -112,36 +93,7 @@ void merge_head(const JsonValue& document, const std::string& path, Report& repo
   }
 }
 
-void require_known_names(const JsonValue& object, const std::vector<std::string_view>& names) {
-  expect(object.is_object(), "an object");
-  for (auto member = object.begin(); member != object.end(); ++member) {
-    if (std::ranges::count(names, member.key()) > 0) continue;
-    const bool names_frame = member.key().starts_with("frame");
-    throw JsonFault{"",
-                    fmt::format("unknown name \"{}\"{}", member.key(),
-                                names_frame ? "; a waiver names no frames, as they change with each capture"
-                                            : suggest_nearest(member.key(), names))};
-  }
-}
-
-Waiver waiver_from(const JsonValue& object) {
-  require_known_names(object, {"rule", "ue", "model", "reason"});
-  const auto text = [&](std::string_view name, IfEmpty if_empty) {
-    std::string_view value;
-    read_member(object, name, value, if_empty);
-    if (object.contains(name) && trim(value).empty())
-      throw JsonFault{"", fmt::format("\"{}\" is empty", name)};
-    return std::string(trim(value));
-  };
-  Waiver waiver{text("rule", IfEmpty::keep), text("ue", IfEmpty::omit), text("model", IfEmpty::omit),
-                text("reason", IfEmpty::keep)};
-  make_safe(waiver);
-  return waiver;
-}
-
-}  // namespace
-
-void merge_json_report(const std::string& path, Report& report) {
+void read_report(const NamedInput& input, Report& report) {
   Part part(*report.store);
   Sanitizer sanitizer;
   const auto take = [&](std::string_view list, const JsonValue& element) {
@@ -153,38 +105,33 @@ void merge_json_report(const std::string& path, Report& report) {
     });
     return taken;
   };
-  read_json_document(path, "JSON report", take, [&](const JsonValue& document) {
-    part.close();
-    each_kind_of_entry([&]<class Entry>(const Entry&) {
-      // All objects were taken, so whatever is left is a fault.
-      std::vector<Entry> left;
-      read_member(document, Entry::kArray, left);
-      check_references<Entry>(part);
-    });
-    if (part.spool<CaptureEntry>().size() == 0) throw JsonFault{".captures", "the list is empty"};
-    merge_head(document, path, report);
+  TextFile file(input.path, "JSON report");
+  const JsonValue document = read_json(
+      input.name, [&] { return file.next_piece(); }, take);
+  part.close();
+  std::uint64_t schema = 0;  // read_json has checked its value
+  read_member(document, "schema", schema);
+  each_kind_of_entry([&]<class Entry>(const Entry&) {
+    // All objects were taken, so whatever is left is a fault.
+    std::vector<Entry> left;
+    read_member(document, Entry::kArray, left);
+    check_references<Entry>(part);
   });
+  if (part.spool<CaptureEntry>().size() == 0) throw JsonFault{".captures", "the list is empty"};
+  merge_head(document, input.name, report);
   report.parts.push_back(std::move(part));
 }
 
-std::vector<Waiver> read_waivers(const std::string& path) {
-  std::vector<Waiver> waivers;
-  read_json_document(path, "waiver file", {}, [&](const JsonValue& document) {
-    if (document.contains("findings"))
-      throw JsonFault{"", "it is a report; imslint waive makes waivers of one"};
-    require_known_names(document, {"$schema", "schema", "waivers"});
-    if (!document.contains("waivers") || !document.at("waivers").is_array())
-      throw JsonFault{".waivers", "expected a list"};
-    std::uint64_t index = 0;
-    std::set<WaiverIdentity> seen;
-    for (const JsonValue& element : document.at("waivers")) {
-      Waiver waiver;
-      within([&] { return list_place("waivers", index); }, [&] { waiver = waiver_from(element); });
-      ++index;
-      if (seen.insert(identity_of(waiver)).second) waivers.push_back(std::move(waiver));
-    }
-  });
-  return waivers;
+}  // namespace
+
+void merge_json_report(const std::string& path, Report& report) {
+  const NamedInput input(path);
+  try {
+    read_report(input, report);
+  } catch (const JsonFault& fault) {
+    const std::string place = fault.place.empty() ? "" : fault.place.substr(1) + ": ";
+    throw InputError(fmt::format("{}: not a valid JSON report: {}{}", input.name, place, fault.cause));
+  }
 }
 
 }  // namespace imslint::report

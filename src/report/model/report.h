@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -75,6 +76,9 @@ struct Slice {
 struct Waiver {
   std::string rule, ue, model, reason;
   std::uint64_t matched = 0;
+
+  using Identity = std::array<std::string, 4>;
+  Identity identity() const { return {rule, ue, model, reason}; }
 
   static void fields(auto& self, auto&& visit) {
     visit("rule", self.rule);

@@ -1,5 +1,6 @@
 #include "report/privacy/sanitizer.h"
 
+#include "report/model/report.h"
 #include "report/privacy/key_mask.h"
 #include "report/privacy/printable.h"
 
@@ -12,6 +13,14 @@ void Sanitizer::mask(std::string_view& text, const std::vector<std::string_view>
 
 void Sanitizer::make_printable(std::string_view& text) {
   if (!is_printable(text)) text = replacements_.emplace_back(printable(text));
+}
+
+void make_safe(std::string& text) {
+  text = printable(mask_keys(text));
+}
+
+void make_safe(Waiver& waiver) {
+  for (std::string* text : {&waiver.rule, &waiver.ue, &waiver.model, &waiver.reason}) make_safe(*text);
 }
 
 }  // namespace imslint::report

@@ -9,6 +9,8 @@
 
 namespace imslint::report {
 
+struct Waiver;
+
 // The one door into a report: it masks keys and makes every string printable, so that no writer has to.
 class Sanitizer {
  public:
@@ -29,5 +31,9 @@ class Sanitizer {
 
   std::deque<std::string> replacements_;
 };
+
+// The same for text of a stored file that is in no entry.
+void make_safe(std::string& text);
+void make_safe(Waiver& waiver);
 
 }  // namespace imslint::report
