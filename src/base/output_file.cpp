@@ -65,9 +65,10 @@ OutputFile::OutputFile(const std::string& path, unsigned mode)
   } else if (S_ISREG(status.st_mode)) {
     if (access(target.c_str(), W_OK) != 0) fail();
     target_ = target;
-    open_draft(status.st_mode & 0777);
+    mode = status.st_mode & (mode | (mode & 0444) >> 2);  // who may read it may still run it
+    open_draft(mode);
     // The umask must not narrow it. Not every file system has modes.
-    if (descriptor_ >= 0) static_cast<void>(fchmod(descriptor_, status.st_mode & 0777));
+    if (descriptor_ >= 0) static_cast<void>(fchmod(descriptor_, mode));
   } else {
     descriptor_ = open(target.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY);
   }

@@ -19,7 +19,8 @@ class OutputError : public std::runtime_error {
 // Every member but the destructor throws OutputError.
 class OutputFile final : public Output {
  public:
-  // `mode` is that of a new file, before the umask; a replaced file keeps its own.
+  // `mode` is that of a new file, before the umask; a replaced file keeps as much of its own as `mode`
+  // allows.
   explicit OutputFile(const std::string& path, unsigned mode = 0666);
   ~OutputFile();
 

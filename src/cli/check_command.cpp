@@ -88,6 +88,8 @@ int run_check(CheckArguments& arguments) {
   others.insert(others.end(), {arguments.report.waivers, arguments.report.output});
   const run::CaptureFiles files = run::find_capture_files(arguments.captures, others);
   inputs.insert(inputs.end(), files.captures.begin(), files.captures.end());
+  const std::vector<std::string>& rule_folders = arguments.settings.rule_folders;
+  inputs.insert(inputs.end(), rule_folders.begin(), rule_folders.end());
   ReportOutput output(arguments.report, inputs);
   require_known_tables(output.required_tables(), settings);
   options.texts = text_policy(arguments.message_text, output.format(), arguments.report.redact);

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
+#include <utility>
 
 #include "base/error.h"
 #include "base/output_file.h"
@@ -48,6 +49,54 @@ Usage usage_of(const CLI::App& app) {
   return usage;
 }
 
+// Goes before an argument that CLI11 would take for a list or a separator. No argument can hold it.
+constexpr char kShield = '\0';
+
+std::string shielded(const std::string& argument) {
+  return argument.starts_with('[') || argument == "++" ? kShield + argument : argument;
+}
+
+CLI::Option* taking_shielded(CLI::Option* option) {
+  return option->transform([](const std::string& value) { return value.substr(value.starts_with(kShield)); });
+}
+
+// CLI11 takes anything for an option's value, and an unset variable in a script leaves an empty one or none.
+void require_value(const std::string& name, std::string_view value, bool is_attached) {
+  if (trim(value).empty()) throw CLI::ValidationError(name, "the value is empty");
+  if (is_attached || value == "-" || !value.starts_with('-') || value.starts_with("- ")) return;
+  throw CLI::ValidationError(name,
+                             "the value is missing; attach one that starts with '-', as in --option=-x");
+}
+
+// In reverse, as CLI11 wants them.
+std::vector<std::string> checked_arguments(const CLI::App& app, const std::vector<std::string>& arguments) {
+  const CLI::App* command = &app;
+  bool options_ended = false;
+  std::string awaits_value;
+  std::vector<std::string> checked;
+  for (const std::string& argument : arguments) {
+    checked.push_back(shielded(argument));
+    if (!awaits_value.empty()) {
+      require_value(std::exchange(awaits_value, {}), argument, false);
+    } else if (argument.empty()) {
+      throw CLI::ValidationError("an argument is empty");
+    } else if (options_ended || argument == "--") {
+      options_ended = true;
+    } else if (const auto equals = argument.find('=');
+               argument.starts_with("--") && equals != std::string::npos) {
+      require_value(argument.substr(0, equals), argument.substr(equals + 1), true);
+    } else if (argument.starts_with('-')) {
+      const CLI::Option* option = command->get_option_no_throw(argument);
+      if (option != nullptr && option->get_expected_min() > 0) awaits_value = argument;
+    } else if (command == &app) {
+      for (const CLI::App* named : app.get_subcommands({})) {
+        if (named->get_name() == argument) command = named;
+      }
+    }
+  }
+  return {checked.rbegin(), checked.rend()};
+}
+
 int parse_and_run(const Program& program, int argc, char** argv) {
   int exit_code = kPassed;
   CLI::App app{program.summary, "imslint"};
@@ -66,7 +115,7 @@ int parse_and_run(const Program& program, int argc, char** argv) {
   app.footer(program.footer);
   if (argc > 1) require_known_subcommand(program, argv[1]);
   try {
-    app.parse(argc, argv);
+    app.parse(checked_arguments(app, {argv + 1, argv + argc}));
     if (!app.get_subcommands().empty()) return exit_code;
     if (generate.empty()) {
       std::fputs(app.help().c_str(), stderr);
@@ -78,9 +127,8 @@ int parse_and_run(const Program& program, int argc, char** argv) {
   } catch (const CLI::CallForHelp&) {
     print_whole(app.help());
   } catch (const CLI::ParseError& error) {
-    const auto chosen = app.get_subcommands();
-    throw InputError(std::string(error.what()) + "; see imslint " +
-                     (chosen.empty() ? "" : chosen.front()->get_name() + " ") + "--help");
+    const std::string command = argc > 1 && argv[1][0] != '-' ? argv[1] + std::string(" ") : "";
+    throw InputError(std::string(error.what()) + "; see imslint " + command + "--help");
   }
   return kPassed;
 }
@@ -103,15 +151,16 @@ Option Option::one_of(const std::vector<std::string>& values) const {
 
 Option Command::option(const std::string& names, const std::string& value_name, std::string& value,
                        const std::string& help) {
-  return Option(app_->add_option(names, value, help)->type_name(value_name));
+  return Option(taking_shielded(app_->add_option(names, value, help))->type_name(value_name));
 }
 
 Option Command::option(const std::string& names, const std::string& value_name,
                        std::vector<std::string>& values, const std::string& help) {
   // Or "--keys a b.pcap" would take the capture for a key file.
   const bool is_positional = !names.starts_with('-');
-  return Option(
-      app_->add_option(names, values, help)->type_name(value_name)->allow_extra_args(is_positional));
+  return Option(taking_shielded(app_->add_option(names, values, help))
+                    ->type_name(value_name)
+                    ->allow_extra_args(is_positional));
 }
 
 void Command::flag(const std::string& names, bool& value, const std::string& help) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "base/output_file.h"
+#include "cli/output_guard.h"
 
 namespace imslint::cli {
 
@@ -19,11 +19,8 @@ void KeyedInput::validate() const {
   if (captures.size() > 1 && !rotated) {
     throw InputError("give one capture, or add --rotated if these files are parts of one recording");
   }
-  for (const auto* inputs : {&captures, &keys}) {
-    for (const std::string& input : *inputs) {
-      if (is_same_file(input, output)) throw InputError(output + ": the output would replace an input");
-    }
-  }
+  refuse_to_replace(output, captures);
+  refuse_to_replace(output, keys);
 }
 
 int tell_esp_outcome(const CaptureSummary& summary) {

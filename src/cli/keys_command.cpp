@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "cli/keyed_input.h"
+#include "cli/output_guard.h"
 #include "keys/key_file.h"
 #include "run/sa_export.h"
 
@@ -11,6 +12,7 @@ namespace {
 
 int run_keys(const KeyedInput& input) {
   input.validate();
+  refuse_to_replace_capture(input.output);
   const auto secrets = keys::load_secrets(input.keys);
   OutputFile out(input.output, 0600);
   const run::SaExport sas = run::export_sas(input.captures, *secrets);

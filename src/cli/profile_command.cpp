@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "base/error.h"
 #include "base/output_file.h"
 #include "cli/check_command.h"
+#include "cli/output_guard.h"
 #include "keys/key_file.h"
 #include "run/starter_profile.h"
 
@@ -17,11 +17,9 @@ struct ProfileArguments {
 };
 
 int run_profile(const ProfileArguments& arguments) {
-  std::vector<std::string> inputs = arguments.keys;
-  inputs.push_back(arguments.capture);
-  for (const std::string& input : inputs) {
-    if (is_same_file(input, arguments.output)) throw InputError(input + ": -o would replace this input");
-  }
+  refuse_to_replace(arguments.output, {arguments.capture});
+  refuse_to_replace(arguments.output, arguments.keys);
+  refuse_to_replace_capture(arguments.output);
   const rules::Settings settings = rules::load_settings({});
   const auto secrets = keys::load_secrets(arguments.keys);
   const run::CheckOptions options{&settings, {secrets.get()}, parse_ue_addresses(arguments.ues)};

@@ -8,8 +8,9 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "report/formats/json_input.h"
+#include "cli/output_guard.h"
 #include "report/formats/labels.h"
+#include "report/formats/waiver_file.h"
 #include "report/formats/writers.h"
 #include "report/model/waivers.h"
 #include "report/privacy/printable.h"
@@ -64,6 +65,7 @@ ReportOutput::ReportOutput(const ReportOptions& options, const std::vector<std::
     : options_(options), out_(options.output), format_(choose_format(options, out_)) {
   refuse_to_replace(options.output, inputs);
   refuse_to_replace(options.output, {options.waivers});
+  refuse_to_replace_capture(options.output);
   if (!options.waivers.empty()) waivers_ = report::read_waivers(options.waivers);
   for (std::string_view list : options.required_tables) {
     do {
@@ -121,13 +123,6 @@ int ReportOutput::exit_code(const report::Tally& tally) const {
   if (options_.fail_on != "never" && tally.total.findings.any_at_or_above(threshold_of(options_.fail_on)))
     return kFindings;
   return tally.incomplete.empty() ? kPassed : kIncomplete;
-}
-
-void refuse_to_replace(const std::string& output, const std::vector<std::string>& inputs) {
-  for (const std::string& input : inputs) {
-    if (is_same_file(output, input))
-      throw InputError(fmt::format("{}: the output would replace an input of this run", output));
-  }
 }
 
 report::Verdict threshold_of(std::string_view fail_on) {

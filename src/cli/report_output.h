@@ -46,9 +46,6 @@ class ReportOutput {
   std::string format_;
 };
 
-// Throws InputError if `output` is one of `inputs`.
-void refuse_to_replace(const std::string& output, const std::vector<std::string>& inputs);
-
 // For a value of --fail-on; "never" counts as "fail".
 report::Verdict threshold_of(std::string_view fail_on);
 

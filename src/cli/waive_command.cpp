@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "base/error.h"
-#include "base/text.h"
+#include "cli/output_guard.h"
 #include "cli/report_output.h"
 #include "report/formats/json_input.h"
 #include "report/formats/labels.h"
@@ -23,8 +23,8 @@ struct WaiveArguments {
 };
 
 int run_waive(const WaiveArguments& arguments) {
-  if (trim(arguments.reason).empty()) throw InputError("--reason must not be empty");
   refuse_to_replace(arguments.output, arguments.reports);
+  refuse_to_replace_capture(arguments.output);
   report::Report merged;
   for (const std::string& path : arguments.reports) report::merge_json_report(path, merged);
   // Waivers made from a part of the findings would drop those for the rest.

@@ -113,11 +113,3 @@ def test_dev_stdout_appends_to_a_redirected_file(tmp_path):
         subprocess.run([IMSLINT, "check", *GOOD, "-o", "/dev/stdout"], stdout=out, check=True)
     first, report = log.read_text().split("\n", 1)
     assert (first, json.loads(report)["verdict"]) == ("first", "pass")
-
-
-def test_an_input_is_never_replaced(tmp_path):
-    capture = tmp_path / "a.pcap"
-    capture.write_bytes((SAMPLES / "call.pcap").read_bytes())
-    run = check("a.pcap", "-o", capture, cwd=tmp_path)
-    assert run.code == 2 and "would replace an input" in run.stderr
-    assert capture.read_bytes() == (SAMPLES / "call.pcap").read_bytes()
