@@ -18,6 +18,8 @@ std::string derive_key(const SessionKeys& session, char function_code, std::stri
 std::optional<Suite> parse_suite(std::string_view alg, std::string_view ealg) {
   if (iequals(ealg, "aes-gcm")) return Suite{Cipher::aes_gcm};
   if (iequals(alg, "aes-gmac")) return Suite{Cipher::aes_gmac};
+  if (iequals(ealg, "aes-gcm-us")) return Suite{Cipher::aes_gcm, Integrity::none, true};
+  if (iequals(alg, "aes-gmac-us")) return Suite{Cipher::aes_gmac, Integrity::none, true};
   Suite suite;
   if (iequals(alg, "hmac-md5-96")) suite.integrity = Integrity::hmac_md5;
   if (iequals(alg, "hmac-sha-1-96")) suite.integrity = Integrity::hmac_sha1;
@@ -46,6 +48,11 @@ SaKeys derive_sa_keys(const SessionKeys& session, Suite suite) {
     keys.cipher_key = ck + derive_key(session, 0x59, "AES_GCM_SALT").substr(28);
   if (suite.cipher == Cipher::aes_gmac)
     keys.cipher_key = ik + derive_key(session, 0x58, "AES_GMAC_SALT").substr(28);
+  return keys;
+}
+
+SaKeys with_salt_bits(SaKeys keys, unsigned bits) {
+  if (bits != 0) keys.cipher_key.back() = static_cast<char>(keys.cipher_key.back() ^ static_cast<char>(bits));
   return keys;
 }
 

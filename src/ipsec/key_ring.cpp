@@ -13,8 +13,15 @@ bool Agreement::lists(const SaId& id) const {
   return std::find(sas.begin(), sas.end(), id) != sas.end();
 }
 
+// `sas` lists those towards the P-CSCF first, and in each direction the one towards the client port first.
+unsigned Agreement::salt_bits(std::size_t index) const {
+  if (!suite || !suite->has_unique_salts) return 0;
+  return (index >= 2 ? kSaltTowardsUe : 0) | (index % 2 == 0 ? kSaltFromServerPort : 0);
+}
+
 KeyRing::KeyRing(const Secrets* files, Notices& notices)
     : files_(files ? files : &no_files_), notices_(notices) {
+  for (const std::string& remark : files_->remarks()) notices.add("esp-unusable-sa", 0, remark);
   for (const AkaVector& vector : files_->vectors()) {
     if (vector.keys && !vector.res.empty()) res_by_keys_.emplace(*vector.keys, vector.res);
   }

@@ -23,6 +23,7 @@ struct Agreement {
   std::optional<SessionKeys> keys;
 
   bool lists(const SaId& id) const;
+  unsigned salt_bits(std::size_t index) const;
 };
 
 // The keys known at one point of one capture: those of the key files, and those seen so far.

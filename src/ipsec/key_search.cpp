@@ -37,14 +37,22 @@ Transform::Outcome KeySearch::try_keys(const SaKeys& keys, Attempt& attempt) {
   return outcome;
 }
 
+// The ports that decide the salt are inside the packet, so each salt is tried.
+Transform::Outcome KeySearch::try_suite(const SessionKeys& session, Suite suite, Attempt& attempt) {
+  const SaKeys keys = derive_sa_keys(session, suite);
+  Transform::Outcome outcome = try_keys(keys, attempt);
+  for (unsigned bits = 1; bits < suite.salt_count() && outcome == Transform::Outcome::bad_icv; ++bits)
+    outcome = try_keys(with_salt_bits(keys, bits), attempt);
+  return outcome;
+}
+
 // A UE or P-CSCF at fault may use other algorithms than it agreed to, so all are tried.
 bool KeySearch::try_session(const SessionKeys& session, std::optional<Suite> likely, Attempt& attempt) {
-  if (likely && try_keys(derive_sa_keys(session, *likely), attempt) == Transform::Outcome::opened)
-    return true;
+  if (likely && try_suite(session, *likely, attempt) == Transform::Outcome::opened) return true;
   Integrity refuted = Integrity::none;
   for (const Suite suite : kSuites) {
     if (suite == likely || (suite.integrity == refuted && refuted != Integrity::none)) continue;
-    const auto outcome = try_keys(derive_sa_keys(session, suite), attempt);
+    const auto outcome = try_suite(session, suite, attempt);
     if (outcome == Transform::Outcome::opened) return true;
     if (outcome == Transform::Outcome::bad_icv) refuted = suite.integrity;
   }

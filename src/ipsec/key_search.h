@@ -44,6 +44,7 @@ class KeySearch {
   };
 
   Transform::Outcome try_keys(const SaKeys& keys, Attempt& attempt);
+  Transform::Outcome try_suite(const SessionKeys& session, Suite suite, Attempt& attempt);
   bool try_session(const SessionKeys& session, std::optional<Suite> likely, Attempt& attempt);
   bool try_entries(const std::vector<const SaKeys*>& entries, bool with_integrity, Attempt& attempt);
   bool try_agreements(Attempt& attempt);

@@ -11,6 +11,8 @@
 namespace imslint::keys {
 namespace {
 
+constexpr std::size_t kShortestHmacKey = 16;
+
 template <typename Algorithm>
 struct WiresharkName {
   std::string_view name;
@@ -124,9 +126,11 @@ std::vector<std::string> split_columns(const KeyLine& line, char separator) {
 
 // Without "0x", hex digits can be meant as hex or, as Wireshark takes them, as text. The packets decide.
 std::vector<std::string> key_readings(const std::string& column, std::string_view what, const KeyLine& line) {
-  const auto bytes = ipsec::from_hex(column);
+  auto bytes = ipsec::from_hex(column);
   if (istarts_with(trim(column), "0x")) {
-    if (!bytes) line.fail(fmt::format("the {} key starts with 0x but is not pairs of hex digits", what));
+    // Wireshark puts back a leading zero that was left out.
+    if (!bytes) bytes = ipsec::from_hex("0" + std::string(trim(column).substr(2)));
+    if (!bytes) line.fail(fmt::format("the {} key starts with 0x but is not hex digits", what));
     return {*bytes};
   }
   if (bytes && !bytes->empty()) return {*bytes, column};
@@ -155,7 +159,7 @@ std::vector<SpiPattern> spi_readings(std::string_view column, const KeyLine& lin
     const auto high = ipsec::parse_u32(highest);
     if (low && high) readings.push_back({*low, ~(*low ^ *high)});
   }
-  if (readings.empty()) line.fail("the SPI (column 4) is not a 32-bit number or *");
+  if (readings.empty()) line.pass_over("the SPI (column 4) is not a 32-bit number or *");
   return readings;
 }
 
@@ -163,12 +167,12 @@ ipsec::SaKeys read_algorithm_columns(const std::vector<std::string>& columns, co
   const auto* cipher = find_name(kCipherNames, columns[4]);
   const auto* integrity = find_name(kIntegrityNames, columns[6]);
   if (!cipher) {
-    line.fail(
+    line.pass_over(
         "the encryption algorithm (column 5) is none of NULL, AES-CBC, AES-CTR, AES-GCM, AES-GMAC, "
         "TripleDES-CBC and DES-CBC");
   }
   if (!integrity) {
-    line.fail(
+    line.pass_over(
         "the authentication algorithm (column 7) is none of NULL, HMAC-MD5-96, HMAC-SHA-1-96, "
         "HMAC-SHA-256-128, HMAC-SHA-384-192, HMAC-SHA-512-256 and ANY n bit authentication");
   }
@@ -178,23 +182,27 @@ ipsec::SaKeys read_algorithm_columns(const std::vector<std::string>& columns, co
     if (cipher->icv_size != 0) keys.icv_size = cipher->icv_size;
     if (keys.icv_size == 0) keys.icv_size = 16;
   }
-  if (columns.size() == 10 && essence(columns[8]) != "32bit") {
-    if (essence(columns[8]) != "64bit") line.fail("column 9 is neither 32-bit nor 64-bit");
-    keys.sequence_high = ipsec::parse_u32(trim(columns[9]));
-    if (!keys.sequence_high) line.fail("the high bits of the sequence number (column 10) are not a number");
+  if (columns.size() > 8 && !columns[8].empty() && essence(columns[8]) != "32bit") {
+    if (essence(columns[8]) != "64bit") line.pass_over("column 9 is neither 32-bit nor 64-bit");
+    keys.sequence_high = columns.size() > 9 ? ipsec::parse_u32(trim(columns[9])) : 0;
+    if (!keys.sequence_high)
+      line.pass_over("the high bits of the sequence number (column 10) are not a number");
   }
   return keys;
 }
 
-std::vector<ipsec::SaKeys> read_key_columns(const std::vector<std::string>& columns, const KeyLine& line) {
+std::vector<ipsec::SaKeys> read_key_columns(const std::vector<std::string>& columns, const KeyLine& line,
+                                            ipsec::Secrets& secrets) {
   ipsec::SaKeys keys = read_algorithm_columns(columns, line);
   const bool signs = keys.integrity != ipsec::Integrity::none;
   const auto cipher_keys =
       key_readings(keys.cipher == ipsec::Cipher::null ? "" : columns[5], "encryption", line);
-  const auto integrity_keys = key_readings(signs ? columns[7] : "", "authentication", line);
-  if (signs && istarts_with(columns[7], "0x") && integrity_keys[0].size() < 16) {
-    line.fail(fmt::format("the authentication key has {} bytes, fewer than the 16 of the shortest HMAC key",
-                          integrity_keys[0].size()));
+  auto integrity_keys = key_readings(signs ? columns[7] : "", "authentication", line);
+  // Wireshark decrypts whatever this key is, so people leave it out or put in a stand-in.
+  const bool lacks_key = signs && integrity_keys.back().size() < kShortestHmacKey;
+  if (lacks_key) {
+    keys.integrity = ipsec::Integrity::none;
+    integrity_keys = {""};
   }
   std::vector<ipsec::SaKeys> readings;
   std::string first_problem;
@@ -206,8 +214,24 @@ std::vector<ipsec::SaKeys> read_key_columns(const std::vector<std::string>& colu
       if (first_problem.empty()) first_problem = keys.problem();
     }
   }
-  if (readings.empty()) line.fail(first_problem);
+  if (readings.empty()) line.pass_over(first_problem);
+  if (lacks_key) {
+    secrets.add_remark(
+        line.located("the authentication key is missing or too short, so integrity is not checked"));
+  }
   return readings;
+}
+
+void add_row(const std::vector<std::string>& columns, const KeyLine& line, ipsec::Secrets& secrets) {
+  const auto source = ipsec::AddressPattern::parse(trim(columns[1]));
+  const auto destination = ipsec::AddressPattern::parse(trim(columns[2]));
+  if (!source) line.pass_over("the source (column 2) is not an IP address, a prefix or *");
+  if (!destination) line.pass_over("the destination (column 3) is not an IP address, a prefix or *");
+  const std::vector<SpiPattern> spis = spi_readings(trim(columns[3]), line);
+  for (const ipsec::SaKeys& keys : read_key_columns(columns, line, secrets)) {
+    for (const SpiPattern spi : spis)
+      secrets.add(ipsec::SaEntry{*source, *destination, spi.value, spi.mask, keys});
+  }
 }
 
 }  // namespace
@@ -220,18 +244,10 @@ bool read_esp_sa_line(const KeyLine& line, ipsec::Secrets& secrets) {
   if (protocol != "ipv4" && protocol != "ipv6" && protocol != "any") return false;
 
   const auto columns = split_columns(line, line.text[first_end]);
-  if (columns.size() != 8 && columns.size() != 10) {
+  if (columns.size() < 8) {
     line.fail(fmt::format("an esp_sa line has 8 or 10 columns, and this one has {}", columns.size()));
   }
-  const auto source = ipsec::AddressPattern::parse(trim(columns[1]));
-  const auto destination = ipsec::AddressPattern::parse(trim(columns[2]));
-  if (!source) line.fail("the source (column 2) is not an IP address, a prefix or *");
-  if (!destination) line.fail("the destination (column 3) is not an IP address, a prefix or *");
-  for (const SpiPattern spi : spi_readings(trim(columns[3]), line)) {
-    for (ipsec::SaKeys& keys : read_key_columns(columns, line)) {
-      secrets.add(ipsec::SaEntry{*source, *destination, spi.value, spi.mask, std::move(keys)});
-    }
-  }
+  passing_over_unusable(secrets, [&] { add_row(columns, line, secrets); });
   return true;
 }
 

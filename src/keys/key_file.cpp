@@ -53,8 +53,16 @@ bool says_nothing(std::string_view line) {
 
 }  // namespace
 
+std::string KeyLine::located(std::string_view cause) const {
+  return fmt::format("{}: line {}: {}", file, number, cause);
+}
+
 void KeyLine::fail(std::string_view cause) const {
-  throw InputError(fmt::format("{}: line {}: {}", file, number, cause));
+  throw InputError(located(cause));
+}
+
+void KeyLine::pass_over(std::string_view cause) const {
+  throw UnusableSa(located(fmt::format("the SA was passed over, as {}", cause)));
 }
 
 void parse_key_text(std::string_view text, std::string_view name, ipsec::Secrets& secrets) {
@@ -92,17 +100,20 @@ void parse_key_text(std::string_view text, std::string_view name, ipsec::Secrets
 }
 
 void parse_secrets_block(std::string_view text, ipsec::Secrets& secrets, Notices& notices) {
-  // Line by line, so that one SA that we cannot use does not hide those after it.
+  const auto notify = [&](std::string_view message) {
+    notices.add("bad-secrets-block", 0,
+                fmt::format("in the capture's secrets block{}", message.substr(message.find(':', 1))));
+  };
+  const std::size_t known = secrets.remarks().size();
+  // Line by line, so that a damaged one does not hide those after it.
   while (!text.empty()) {
     try {
       parse_key_text(take_until(text, '\n'), "", secrets);
     } catch (const InputError& error) {
-      const std::string_view message = error.what();
-      notices.add("bad-secrets-block", 0,
-                  fmt::format("an SA in the capture's secrets block was passed over{}",
-                              message.substr(message.find(':', 1))));
+      notify(error.what());
     }
   }
+  for (std::size_t i = known; i < secrets.remarks().size(); ++i) notify(secrets.remarks()[i]);
 }
 
 std::shared_ptr<const ipsec::Secrets> load_secrets(const std::vector<std::string>& key_files) {

@@ -6,10 +6,26 @@
 #include <string_view>
 #include <vector>
 
+#include "base/error.h"
 #include "ipsec/secrets.h"
 
 // The readers of each form of key file, for key_file.cpp.
 namespace imslint::keys {
+
+// A well-formed SA that we cannot use. It may be for other traffic, so it does not stop the run.
+class UnusableSa : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+// Runs `read`, and notes an SA that it could not use.
+void passing_over_unusable(ipsec::Secrets& secrets, auto read) {
+  try {
+    read();
+  } catch (const UnusableSa& error) {
+    secrets.add_remark(error.what());
+  }
+}
 
 // A line that is neither blank nor a comment.
 struct KeyLine {
@@ -19,6 +35,9 @@ struct KeyLine {
 
   // Throws InputError. The cause must not quote the line.
   [[noreturn]] void fail(std::string_view cause) const;
+  // Throws UnusableSa.
+  [[noreturn]] void pass_over(std::string_view cause) const;
+  std::string located(std::string_view cause) const;
 };
 
 // Each returns false for a line of another form.

@@ -31,7 +31,7 @@ ipsec::SaEntry read_tcpdump_entry(std::string_view text, const KeyLine& line) {
     entry.keys.icv_size = 12;
   }
   const auto cipher = tcpdump_cipher(algorithm);
-  if (!cipher) line.fail("the algorithm is none of des-cbc, 3des-cbc, aes128-cbc, aes256-cbc and none");
+  if (!cipher) line.pass_over("the algorithm is none of des-cbc, 3des-cbc, aes128-cbc, aes256-cbc and none");
   entry.keys.cipher = *cipher;
   if (*cipher == ipsec::Cipher::null) return entry;
 
@@ -57,7 +57,7 @@ bool read_tcpdump_line(const KeyLine& line, ipsec::Secrets& secrets) {
   if (!istarts_with(spi, "0x") && !icontains(rest, "-cbc") && !istarts_with(trim(rest), "none")) return false;
 
   for (rest = line.text.substr(0, line.text.find(" #")); !trim(rest).empty();) {
-    secrets.add(read_tcpdump_entry(take_until(rest, ','), line));
+    passing_over_unusable(secrets, [&] { secrets.add(read_tcpdump_entry(take_until(rest, ','), line)); });
   }
   return true;
 }

@@ -124,8 +124,7 @@ class XfrmState {
       if (keys.is_aead()) keys.icv_size = icv_size(at);
       return;
     }
-    fail(
-        at,
+    words_[at].line->pass_over(
         "the cipher is none of cipher_null, cbc(aes), cbc(des3_ede), cbc(des), rfc3686, rfc4106 and rfc4543");
   }
 
@@ -147,7 +146,8 @@ void read_xfrm_states(const std::vector<KeyLine>& lines, ipsec::Secrets& secrets
   }
   starts.push_back(words.size());
   for (std::size_t i = 0; i + 1 < starts.size(); ++i) {
-    XfrmState(std::span(words).subspan(starts[i], starts[i + 1] - starts[i])).add_to(secrets);
+    const XfrmState state{std::span(words).subspan(starts[i], starts[i + 1] - starts[i])};
+    passing_over_unusable(secrets, [&] { state.add_to(secrets); });
   }
 }
 

@@ -22,10 +22,12 @@ class SaCollector final : public extract::EspObserver {
   void on_end(const ipsec::KeyRing& ring) override {
     for (const ipsec::Agreement& agreement : agreements_) {
       const auto session = ring.keys_of(agreement);
-      for (const ipsec::SaId& id : agreement.sas) {
+      for (std::size_t i = 0; i < agreement.sas.size(); ++i) {
+        const ipsec::SaId& id = agreement.sas[i];
         if (keys_.contains(id)) continue;
         if (session && agreement.suite) {
-          on_sa(id, ipsec::derive_sa_keys(*session, *agreement.suite));
+          on_sa(id, ipsec::with_salt_bits(ipsec::derive_sa_keys(*session, *agreement.suite),
+                                          agreement.salt_bits(i)));
         } else if (const auto given = ring.entries_for(id, 1); !given.empty()) {
           on_sa(id, *given.front());
         }

@@ -93,6 +93,32 @@ def test_each_suite_is_derived_with_and_without_its_registration(run, suite):
     assert (keyless.code, counts(keyless)) == ((0, (2, 2, 0)) if suite[0] == "null" else (3, (2, 0, 0)))
 
 
+@pytest.mark.parametrize("plain, unique", [
+    (("aes-gcm", "null"), ("aes-gcm-us", "null")), (("null", "aes-gmac"), ("null", "aes-gmac-us"))])
+def test_each_sa_has_its_own_salt(run, plain, unique):
+    # TS 33.203 annex I: the lowest bit is flipped towards the UE, and the next from a server port.
+    by_spi = {spi: Sa.derived(spi, *plain, FIRST.ck, FIRST.ik) for spi in (2001, 1001, 2000, 1000)}
+    for bits, sa in enumerate(by_spi.values()):
+        sa.cipher_key = sa.cipher_key[:-1] + bytes([sa.cipher_key[-1] ^ bits])
+    agreement = [
+        sip_packet(UE, PCSCF, register(1, unique)),
+        sip_packet(PCSCF, UE, challenge(1, FIRST, f"Security-Server: {mechanism(2000, unique)}"))]
+    packets = exchange(2, by_spi[2001], by_spi[1000]) + exchange(3, by_spi[2000], by_spi[1001])
+    whole = run(agreement + packets, SIM)
+    assert counts(whole) == counts(run(packets, pair(FIRST))) == (4, 4, 4)
+    assert sorted(run(agreement, SIM).stdout.splitlines()) == sorted(whole.stdout.splitlines())
+
+
+def test_rows_that_wireshark_loads_do_not_stop_the_run(run):
+    up, down = sas(FIRST)
+    down.integrity_key = b""
+    rows = '"IPv4","*","*","7","BLOWFISH-CBC [RFC2451]","0x00","NULL",""\n'
+    done = run(registration(), rows + "".join(entry(sa, "AES-CBC", "HMAC-SHA-1-96") for sa in (up, down)))
+    assert (done.code, counts(done)) == (0, (2, 2, 1))
+    assert "keys.txt: line 1: the SA was passed over" in done.stderr
+    assert "keys.txt: line 3: the authentication key is missing" in done.stderr
+
+
 @pytest.mark.parametrize("keys", [
     "k=" + "11" * 16 + " op=" + "22" * 16 + "\n" + SIM,
     pair(SECOND) + pair(vector_of(2, 1)) + pair(FIRST),
@@ -121,7 +147,7 @@ def test_keys_come_from_a_secrets_block_past_a_bad_line(run):
     lines += "".join(entry(sa, "AES-CBC [RFC3602]", "HMAC-SHA-1-96 [RFC2404]") for sa in sas(FIRST))
     done = run(registration(), secrets=lines + "\0")
     assert (done.code, counts(done)) == (0, (2, 2, 2))
-    assert "secrets block was passed over" in done.stderr
+    assert "secrets block: the SA was passed over" in done.stderr
 
 
 @pytest.mark.parametrize("sa, cipher, integrity", [

@@ -49,6 +49,7 @@ TEST(EspSa, ReadsEachSpellingOfOneLine) {
   const std::string line = esp_sa_line(kSelector);
   for (const std::string& text :
        {line, "# title\r\n\r\n  " + line + " # note\r\n", line + R"(,"32-bit","0x00")", line + ",,",
+        line + R"(,"32-bit")", esp_sa_line(kSelector, "0x" + kFirst.substr(1)),
         "Protocol,Src IP,Dest IP,SPI,Encryption,Key,Authentication,Key\n" + line,
         "ipv4; 192.0.2.1; 192.0.2.2; 4660; aes-cbc; 0X" + kFirst + "; hmac-md5-96; 0x" + kSecond,
         "IPv4\t*\t*\t00001234\tAES-CBC\t0x" + kFirst + "\tHMAC-MD5-96\t0x" + kSecond,
@@ -149,16 +150,11 @@ TEST(KeyFile, NamesTheLineAndTheCauseButNoKey) {
   const std::string good = esp_sa_line(kSelector) + "\n";
   const std::string state = "src 192.0.2.1 dst 192.0.2.2 proto esp spi 0x1234 mode transport\n";
   const std::pair<std::string, const char*> cases[] = {
-      {good + esp_sa_line(kSelector, "0x" + kFirst + "0"), "not pairs of hex digits"},
-      {good + esp_sa_line(kSelector, "0x" + kFirst + "00"), "has 17 bytes"},
-      {good + esp_sa_line(R"("IPv4","192.0.2.256","*","1")"), "column 2"},
-      {good + esp_sa_line(R"("IPv4","*","*","0x100000000")"), "column 4"},
+      {good + esp_sa_line(kSelector, "0x" + kFirst + "g"), "not hex digits"},
       {good + kSelector + ",\"0x" + kFirst + "\"", "8 or 10 columns"},
-      {good + kSelector + ",\"" + kFirst + R"(","","NULL","")", "column 5"},
       {good + kSelector + ",\"" + kFirst, "quote is not closed"},
       {good + kFirst, "not an SA"},
       {state + "enc cbc(aes) <<Keys hidden>>", "keys are hidden"},
-      {state + "enc cbc(camellia) 0x" + kFirst, "the cipher is none of"},
       {"\n0x1@192.0.2.1 3des-cbc:0x" + kFirst, "3DES takes 24"},
       {"k=" + kFirst + "\nopc=" + kFirst.substr(2), "opc must have 32 hex digits"},
       {"\nck=" + kFirst, "has no IK"},
@@ -170,6 +166,25 @@ TEST(KeyFile, NamesTheLineAndTheCauseButNoKey) {
     EXPECT_THAT(parse, testing::ThrowsMessage<InputError>(testing::AllOf(
                            HasSubstr("keys.txt: line 2: "), HasSubstr(cause), Not(HasSubstr("445566")))))
         << text;
+  }
+}
+
+TEST(KeyFile, PassesOverAnSaThatItCannotUse) {
+  const std::string good = esp_sa_line(kSelector) + "\n";
+  const std::string state = "src 192.0.2.1 dst 192.0.2.2 proto esp spi 0x1234 mode transport\n";
+  const std::pair<std::string, const char*> cases[] = {
+      {good + esp_sa_line(kSelector, "0x" + kFirst + "00"), "has 17 bytes"},
+      {good + esp_sa_line(R"("IPv4","192.0.2.256","*","1")"), "column 2"},
+      {good + esp_sa_line(R"("IPv4","*","*","0x100000000")"), "column 4"},
+      {good + kSelector + ",\"" + kFirst + R"(","","NULL","")", "column 5"},
+      {state + "enc cbc(camellia) 0x" + kFirst, "the cipher is none of"},
+      {"\n0x1@192.0.2.1 blowfish-cbc:0x" + kFirst, "the algorithm is none of"},
+  };
+  for (const auto& [text, cause] : cases) {
+    EXPECT_THAT(parsed(text).remarks(),
+                ElementsAre(testing::AllOf(HasSubstr("keys.txt: line 2: "), HasSubstr(cause),
+                                           Not(HasSubstr("445566")))));
+    EXPECT_THAT(keys_in(text + "\n" + good), testing::Contains(cbc_md5())) << text;
   }
 }
 
