@@ -25,9 +25,21 @@ struct JsonObject::File {
 
 namespace {
 
+// Text copied from a web page may end in no-break spaces.
+std::string_view trim_all_spaces(std::string_view text) {
+  constexpr std::string_view kNoBreak = "\u00A0";
+  for (text = trim(text); text.starts_with(kNoBreak);) text = trim(text.substr(kNoBreak.size()));
+  while (text.ends_with(kNoBreak)) text = trim(text.substr(0, text.size() - kNoBreak.size()));
+  return text;
+}
+
 std::string scalar_text(const nlohmann::json& value, std::string_view name) {
-  if (value.is_string()) return std::string(trim(value.get_ref<const std::string&>()));
+  if (value.is_string()) return std::string(trim_all_spaces(value.get_ref<const std::string&>()));
   if (value.is_number_unsigned()) return std::to_string(value.get<std::uint64_t>());
+  if (value.is_number_float()) {  // programs that know only floating point write 12.0
+    std::string text = fmt::format("{}", value.get<double>());
+    if (parse_number(text)) return text;
+  }
   if (value.is_boolean()) return value.get<bool>() ? "true" : "false";
   throw InputError(fmt::format("\"{}\" must be text or a whole number", name));
 }

@@ -81,8 +81,8 @@ class StrictJson final : public std::streambuf {
     constexpr std::string_view kBlank = "\xC2\xA0\xEF\xBB\xBF\x1A";
     const bool is_unusual = c < ' ' || c > '~';
     if (is_space(c) || (is_unusual && kBlank.find(c) != std::string_view::npos)) return out_.push_back(' ');
-    if (c == '/') {
-      state_ = State::slash;
+    if (c == '/' || c == '`') {  // the fence of a Markdown block is as good as a comment
+      state_ = c == '/' ? State::slash : State::line_comment;
       return;
     }
     if (last_token_ == '\0' && c != '{') throw InputError("the file must hold a JSON object");
@@ -110,6 +110,8 @@ class StrictJson final : public std::streambuf {
 // The library's text without its place, and without the input that it quotes.
 std::string_view syntax_cause(std::string_view text) {
   text = text.substr(0, text.find("; last read"));
+  if (icontains(text, "ill-formed UTF-8"))
+    return "the text is in an unknown code page; save the file as UTF-8";
   if (icontains(text, "after backslash")) return "write a backslash in text as \\\\";
   if (icontains(text, "U+000A") || icontains(text, "U+000D")) return "a quote is not closed on its line";
   if (icontains(text, "expected '}'") || icontains(text, "expected ']'"))

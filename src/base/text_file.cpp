@@ -39,6 +39,15 @@ bool is_plain_ascii(std::string_view bytes) {
   return all < 0x80;
 }
 
+// Western text has no long runs of accented letters. One that does is in another code page, which we do not
+// guess.
+std::size_t foreign_run(std::string_view bytes) {
+  constexpr std::size_t kShortestRun = 4;
+  std::size_t length = 0;
+  while (length < bytes.size() && (bytes[length] & 0x80) != 0 && bytes[length] != '\xA0') ++length;
+  return length >= kShortestRun ? length : 0;
+}
+
 // A character that is cut at the end stays in `bytes` if more will follow.
 std::string take_as_utf8(std::string_view& bytes, std::string_view encoding, bool more_follows = false) {
   iconv_t converter = iconv_open("UTF-8", std::string(encoding).c_str());
@@ -55,9 +64,11 @@ std::string take_as_utf8(std::string_view& bytes, std::string_view encoding, boo
     bytes = {in, in_left};
     if (bytes.empty() || (errno == EINVAL && more_follows)) break;
     // What cannot be converted spoils only itself.
-    std::string_view stray = bytes.substr(0, encoding.starts_with("UTF-16") ? 2 : 1);
+    const std::size_t kept = encoding == kUtf8 ? foreign_run(bytes) : 0;
+    std::string_view stray = bytes.substr(0, kept > 0 ? kept : encoding.starts_with("UTF-16") ? 2 : 1);
     bytes.remove_prefix(stray.size());
-    const std::string replacement = encoding == kUtf8 ? take_as_utf8(stray, kWindows1252) : "?";
+    std::string replacement = kept > 0 ? std::string(stray) : "?";
+    if (kept == 0 && encoding == kUtf8) replacement = take_as_utf8(stray, kWindows1252);
     out += replacement.copy(out, replacement.size());
     out_left -= replacement.size();
   }

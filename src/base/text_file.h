@@ -12,7 +12,8 @@ namespace imslint {
 std::string decode_text(std::string_view bytes);
 
 // A file that people edit or keep, piece by piece as UTF-8. Its encoding is told as by decode_text, and a
-// byte that is no UTF-8 is taken for Windows-1252. Throws InputError, which calls the file a `what`.
+// byte that is no UTF-8 is taken for Windows-1252, or kept if the text cannot be that. Throws InputError,
+// which calls the file a `what`.
 class TextFile {
  public:
   TextFile(const std::string& path, std::string_view what);

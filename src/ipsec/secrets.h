@@ -22,7 +22,7 @@ class Secrets {
  public:
   void add(SaEntry entry);
   void add(const AkaVector& vector);
-  // Says why an SA of a key file is not used, or only in part.
+  // Says why a key file, or an SA in it, is not used, or only in part.
   void add_remark(std::string text) { remarks_.push_back(std::move(text)); }
   void add(const Sim& sim) { sims_.push_back(sim); }
   void add(Password password) { passwords_.push_back(std::move(password)); }

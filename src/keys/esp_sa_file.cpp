@@ -182,8 +182,8 @@ ipsec::SaKeys read_algorithm_columns(const std::vector<std::string>& columns, co
     if (cipher->icv_size != 0) keys.icv_size = cipher->icv_size;
     if (keys.icv_size == 0) keys.icv_size = 16;
   }
-  if (columns.size() > 8 && !columns[8].empty() && essence(columns[8]) != "32bit") {
-    if (essence(columns[8]) != "64bit") line.pass_over("column 9 is neither 32-bit nor 64-bit");
+  // Any other further column is somebody's note.
+  if (columns.size() > 8 && essence(columns[8]) == "64bit") {
     keys.sequence_high = columns.size() > 9 ? ipsec::parse_u32(trim(columns[9])) : 0;
     if (!keys.sequence_high)
       line.pass_over("the high bits of the sequence number (column 10) are not a number");

@@ -118,7 +118,11 @@ void parse_secrets_block(std::string_view text, ipsec::Secrets& secrets, Notices
 
 std::shared_ptr<const ipsec::Secrets> load_secrets(const std::vector<std::string>& key_files) {
   auto secrets = std::make_shared<ipsec::Secrets>();
-  for (const std::string& path : key_files) parse_key_text(read_text_file(path, "key file"), path, *secrets);
+  for (const std::string& path : key_files) {
+    const std::string text = read_text_file(path, "key file");
+    if (trim(text).empty()) secrets->add_remark(path + ": the key file is empty");
+    parse_key_text(text, path, *secrets);
+  }
   return secrets;
 }
 

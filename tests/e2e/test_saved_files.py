@@ -17,7 +17,10 @@ WAIVERS = f'{{"schema": 1,\n"waivers": [\n{{"rule": "*", "reason": "{REASON}"}}\
     WAIVERS.replace(": ", ":\u00a0").encode("cp1252"),
     ("// ours\n" + WAIVERS.replace("]}", "],}")).replace("\n", "\r").encode() + b"\x1a",
     WAIVERS.replace('"rule"', '"Rule"').encode(),
-], ids=range(9))
+    f"```json\n{WAIVERS}```".encode(),
+    WAIVERS.replace('"*"', '"\u00a0* \u00a0"').replace(": 1,", ": 1.0,").encode(),
+    "// Проверка\n".encode("cp1251") + WAIVERS.encode(),
+], ids=range(12))
 def test_waivers_are_read_as_they_were_saved(tmp_path, content):
     (tmp_path / "w.json").write_bytes(content)
     run = check(*FAULTS, "--waivers", tmp_path / "w.json")
@@ -35,14 +38,28 @@ def test_waivers_are_read_as_they_were_saved(tmp_path, content):
     ('{"a": [,]}', "1: not valid JSON: unexpected ','"),
     ("{} /* a", "1: a comment is not closed"),
     ("PK\3\4", "it is a zip archive or an office document"),
-], ids=range(10))
+    ('{"a": "\udcd2\udce5\udcf1\udcf2"}', "unknown code page; save the file as UTF-8"),  # Windows-1251
+], ids=range(11))
 def test_each_kind_of_file_has_the_same_error(tmp_path, text, cause):
     path = tmp_path / "a.json"
-    path.write_bytes(text.encode())
+    path.write_bytes(text.encode(errors="surrogateescape"))
     for arguments in (("merge", path), ("check", *FAULTS, "--waivers", path), ("rules", "--rules", tmp_path),
                       ("check", *FAULTS, "--profile", path)):
         run = imslint(*arguments)
         assert run.code == 2 and "a.json:" in run.stderr and cause in run.stderr and "0011" not in run.stderr
+
+
+def test_what_an_editor_leaves_in_a_rule_folder_is_no_rule_file(tmp_path):
+    (tmp_path / "a.json").write_text('{"table": "X", "title": "Ours", "rows": []}')
+    (tmp_path / "._a.json").write_bytes(b"\0\5\26\7")
+    (tmp_path / ".#a.json").symlink_to("nowhere")
+    assert "Ours" in imslint("rules", "X", "--rules", tmp_path).stdout
+
+
+def test_an_empty_key_file_is_named(tmp_path):
+    (tmp_path / "keys").touch()
+    run = check(SAMPLES / "call.pcap", "--keys", tmp_path / "keys")
+    assert run.code == 3 and "keys: the key file is empty" in str(run.report["captures"][0]["notices"])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

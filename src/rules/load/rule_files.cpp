@@ -59,6 +59,9 @@ std::vector<std::string> json_files_in(const std::string& folder) {
   std::error_code error;
   for (std::filesystem::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
        entry.increment(error)) {
+    // macOS and Emacs leave these beside a file.
+    const std::string name = entry->path().filename();
+    if (name.starts_with("._") || name.starts_with(".#")) continue;
     if (iequals(entry->path().extension().string(), ".json")) paths.push_back(entry->path().string());
   }
   if (error) throw InputError(fmt::format("{}: cannot read the rule folder: {}", folder, error.message()));

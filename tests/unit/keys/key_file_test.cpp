@@ -49,7 +49,7 @@ TEST(EspSa, ReadsEachSpellingOfOneLine) {
   const std::string line = esp_sa_line(kSelector);
   for (const std::string& text :
        {line, "# title\r\n\r\n  " + line + " # note\r\n", line + R"(,"32-bit","0x00")", line + ",,",
-        line + R"(,"32-bit")", esp_sa_line(kSelector, "0x" + kFirst.substr(1)),
+        line + ",lab 2", line + R"(,"32-bit")", esp_sa_line(kSelector, "0x" + kFirst.substr(1)),
         "Protocol,Src IP,Dest IP,SPI,Encryption,Key,Authentication,Key\n" + line,
         "ipv4; 192.0.2.1; 192.0.2.2; 4660; aes-cbc; 0X" + kFirst + "; hmac-md5-96; 0x" + kSecond,
         "IPv4\t*\t*\t00001234\tAES-CBC\t0x" + kFirst + "\tHMAC-MD5-96\t0x" + kSecond,
