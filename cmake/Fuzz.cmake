@@ -9,7 +9,9 @@ endif()
 
 target_compile_options(imslint_core PRIVATE -fsanitize=fuzzer-no-link)
 # Out of the targets' reach, so that they never load libwireshark.
-set_target_properties(imslint_wireshark PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/unused)
+if(TARGET imslint_wireshark)
+  set_target_properties(imslint_wireshark PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/unused)
+endif()
 
 set(CMAKE_UNITY_BUILD OFF)
 add_library(fuzz_support STATIC tests/fuzz/support.cpp tests/fuzz/pipeline.cpp)

@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-install_build_packages
+prepare_build
 configure build -DCMAKE_BUILD_TYPE=Release
 build build imslint </dev/null
 

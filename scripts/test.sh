@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-install_build_packages
+prepare_build
 install_packages libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist python3-cryptography \
   python3-jsonschema tshark chromium parallel man-db dpkg-dev file
 configure build -DCMAKE_BUILD_TYPE=Release -DIMSLINT_TESTS=ON -DIMSLINT_WERROR="${CI:+ON}"

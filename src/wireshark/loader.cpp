@@ -34,6 +34,9 @@ LoadedModule open_module() {
     return LoadedModule{nullptr, fmt::format("the Wireshark module cannot be loaded: {}", why)};
   };
   const std::string path = module_path();
+#ifdef IMSLINT_NO_MODULE
+  if (access(path.c_str(), F_OK) != 0) return failure("it was not built, as " IMSLINT_NO_MODULE);
+#endif
   // Never closed: epan cannot start twice in a process.
   void* library = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   if (library == nullptr) return failure(dlerror());

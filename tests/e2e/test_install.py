@@ -1,12 +1,14 @@
 """Installs the existing build, and uses the result from outside the checkout."""
 
 import json
+import os
 import re
+import shutil
 import subprocess
 
 import pytest
 
-from support import IMSLINT, imslint
+from support import IMSLINT, ROOT, imslint
 
 BUILD = IMSLINT.parent
 
@@ -48,6 +50,33 @@ def test_the_debian_package(tmp_path):
     assert all(name in depends for name in ("libpcap", "libwireshark", "libwiretap", "libssl"))
     output_of("dpkg-deb", "--extract", package, tmp_path / "root")
     assert_works(tmp_path / "root" / "usr")
+
+
+@pytest.mark.parametrize("version, why", [
+    ("4.8.0", "4.8.0 is none of"), ("4.2.0", "does not compile with"), (None, "were not found")])
+def test_an_unknown_or_missing_libwireshark_leaves_out_the_module(tmp_path, version, why):
+    for name in ("libpcap", "libzstd", *(["wireshark"] if version else [])):
+        (tmp_path / f"{name}.pc").write_text(f"Name: {name}\nDescription: -\nVersion: {version}\n")
+    done = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "build"], capture_output=True, text=True,
+                          env={**os.environ, "PKG_CONFIG_LIBDIR": str(tmp_path)})
+    assert done.returncode == 0 and why in done.stderr and "will not read SMS bodies" in done.stderr
+    commands = (tmp_path / "build" / "compile_commands.json").read_text()
+    assert "IMSLINT_NO_MODULE" in commands and "wireshark/module/" not in commands
+
+
+def test_without_apt_the_script_lists_what_is_missing_or_builds(tmp_path):
+    def run_script():
+        return subprocess.run([ROOT / "scripts" / "run.sh"], capture_output=True, text=True,
+                              env={"PATH": str(tmp_path)})
+
+    for name in ("bash", "dirname", "c++", "ninja"):
+        (tmp_path / name).symlink_to(shutil.which(name))
+    done = run_script()
+    assert done.returncode == 2 and re.findall(r"^  (\S+)", done.stderr, re.M) == ["cmake", "pkg-config"]
+    for name in ("cmake", "pkg-config"):  # stand-ins that end the script where the build would start
+        (tmp_path / name).symlink_to(shutil.which("false"))
+    done = run_script()
+    assert done.returncode == 1 and "cannot be built" not in done.stderr
 
 
 def test_the_manual_page_has_every_option():

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
+#include "wireshark/module/series.h"
 #include "wireshark/module/session.h"
 
 // epan leaves a dissector by longjmp, so nothing here holds an object with a destructor across a call to it.
@@ -41,8 +42,13 @@ Catch::Connection connection_of(const packet_info& packet) {
                   Catch::Connection(to.address, to.port, from.address, from.port));
 }
 
-gboolean pass_to(dissector_handle_t dissector, tvbuff_t* buffer, packet_info* packet, proto_tree* tree,
-                 void* data) {
+void remember(std::set<Catch::Connection>& connections, const packet_info& packet) {
+  if (connections.size() >= kMostWebSockets) connections.clear();
+  connections.insert(connection_of(packet));
+}
+
+Claimed pass_to(dissector_handle_t dissector, tvbuff_t* buffer, packet_info* packet, proto_tree* tree,
+                void* data) {
   if (dissector == nullptr) return FALSE;
   // Only the dissector right above TCP may ask for more segments, and we are in between.
   packet->can_desegment = packet->saved_can_desegment;
@@ -50,7 +56,7 @@ gboolean pass_to(dissector_handle_t dissector, tvbuff_t* buffer, packet_info* pa
   return TRUE;
 }
 
-gboolean catch_message(tvbuff_t* buffer, const packet_info& packet, Transport transport) {
+Claimed catch_message(tvbuff_t* buffer, const packet_info& packet, Transport transport) {
   const Bytes bytes = captured(buffer);
   const bool is_udp = transport == Transport::udp;
   const auto kind = current_catch->recogniser.datagram(bytes, is_udp ? source_of(packet).port : 0,
@@ -67,11 +73,11 @@ int on_esp(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*
   return static_cast<int>(tvb_captured_length(buffer));
 }
 
-gboolean on_udp(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
+Claimed on_udp(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
   return is_wanted(*packet) ? catch_message(buffer, *packet, Transport::udp) : FALSE;
 }
 
-gboolean on_sctp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* /*data*/) {
+Claimed on_sctp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* /*data*/) {
   if (!is_wanted(*packet)) return FALSE;
   if (current_catch->content == Content::diameter) {
     return pass_to(find_dissector("diameter"), buffer, packet, tree, nullptr);
@@ -79,20 +85,19 @@ gboolean on_sctp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* 
   return catch_message(buffer, *packet, Transport::sctp);
 }
 
-gboolean on_websocket(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
+Claimed on_websocket(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
   if (!is_wanted(*packet) || catch_message(buffer, *packet, Transport::websocket) == FALSE) return FALSE;
-  if (current_catch->websockets.size() >= kMostWebSockets) current_catch->websockets.clear();
-  current_catch->websockets.insert(connection_of(*packet));
+  remember(current_catch->websockets, *packet);
   return TRUE;
 }
 
-gboolean on_tls(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
+Claimed on_tls(tvbuff_t* buffer, packet_info* packet, proto_tree* /*tree*/, void* /*data*/) {
   if (is_wanted(*packet))
     keep(Payload::Kind::tls_clear_text, captured(buffer), false, *packet, Transport::tcp);
   return TRUE;
 }
 
-gboolean catch_stream(Bytes bytes, packet_info& packet) {
+Claimed catch_stream(Bytes bytes, packet_info& packet) {
   std::size_t done = 0;
   while (const std::optional<StreamMessage> message = current_catch->recogniser.stream(bytes.subspan(done))) {
     const std::size_t start = done + message->start;
@@ -114,7 +119,7 @@ bool may_start_websocket_frame(Bytes bytes) {
          ((bytes[1] & 0x7F) != 127 || bytes.size() < 6 || be32(bytes, 2) == 0);
 }
 
-gboolean on_tcp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* data) {
+Claimed on_tcp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* data) {
   if (!is_wanted(*packet)) return FALSE;
   if (current_catch->content == Content::diameter) {
     return pass_to(find_dissector("diameter.tcp"), buffer, packet, tree, data);
@@ -126,11 +131,16 @@ gboolean on_tcp(tvbuff_t* buffer, packet_info* packet, proto_tree* tree, void* d
       !current_catch->websockets.contains(connection_of(*packet))) {
     return catch_stream(bytes, *packet);
   }
-  if (as_text(bytes).starts_with("GET ") || as_text(bytes).starts_with("HTTP/1.")) {
+  const auto pass_to_http = [&] {
     return pass_to(find_dissector("http-over-tcp"), buffer, packet, tree, data);
-  }
-  return may_start_websocket_frame(bytes) ? pass_to(find_dissector("websocket"), buffer, packet, tree, data)
-                                          : TRUE;
+  };
+  if (as_text(bytes).starts_with("HTTP/1.1 101")) remember(current_catch->upgraded, *packet);
+  if (as_text(bytes).starts_with("GET ") || as_text(bytes).starts_with("HTTP/1.")) return pass_to_http();
+  if (!may_start_websocket_frame(bytes)) return TRUE;
+  if (kOnlyHttpKnowsExtensions && current_catch->upgraded.contains(connection_of(*packet)))
+    return pass_to_http();
+  // That dissector takes its data for HTTP's, not TCP's.
+  return pass_to(find_dissector("websocket"), buffer, packet, tree, nullptr);
 }
 
 void add_catcher(const char* list, heur_dissector_t catcher, const char* name) {

@@ -17,6 +17,7 @@ struct Catch {
   std::vector<Payload> payloads;
   // epan forgets the HTTP upgrade, or never saw it.
   std::set<Connection> websockets;
+  std::set<Connection> upgraded;  // those whose HTTP upgrade was seen
 };
 
 // Puts dissectors in front of Wireshark's own for SIP and ESP, which fill `target` until it is set to null.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "wireshark/module/series.h"
+
 namespace imslint::wireshark {
 namespace {
 
@@ -26,12 +28,11 @@ std::string bytes_from(const field_info& field) {
 std::string value_of(field_info& field) {
   const ftenum type = field.hfinfo->type;
   if (type == FT_PROTOCOL) return bytes_from(field);
-  if (type == FT_BOOLEAN) return fvalue_get_uinteger64(&field.value) != 0 ? "1" : "0";
-  if (IS_FT_UINT32(type)) return std::to_string(fvalue_get_uinteger(&field.value));
-  if (IS_FT_STRING(type)) return fvalue_get_string(&field.value);
-  if (type != FT_BYTES || field.value.value.bytes == nullptr) return {};
-  const GByteArray& bytes = *field.value.value.bytes;
-  return std::string(as_text({bytes.data, bytes.len}));
+  fvalue_t* value = value_pointer(field.value);
+  if (type == FT_BOOLEAN) return fvalue_get_uinteger64(value) != 0 ? "1" : "0";
+  if (FT_IS_UINT32(type)) return std::to_string(fvalue_get_uinteger(value));
+  if (FT_IS_STRING(type)) return fvalue_get_string(value);
+  return type == FT_BYTES ? std::string(as_text(value_bytes(value))) : std::string();
 }
 
 // The registered fields that were asked for, each with the index of its name.
@@ -107,8 +108,8 @@ Dissection Session::dissect(const Input& input, FieldNames names) {
   if (input.bytes.empty()) return {};
   const auto size = static_cast<guint32>(input.bytes.size());
   const auto wire_length = static_cast<guint32>(std::clamp<std::size_t>(input.wire_length, size, G_MAXINT));
-  wtap_rec record{};
-  record.rec_type = REC_TYPE_PACKET;
+  Record record;
+  record.make_packet();
   record.presence_flags = WTAP_HAS_TS;
   record.ts = {input.time / kSecond, static_cast<int>(input.time % kSecond * 1000)};
   record.rec_header.packet_header = {
@@ -124,9 +125,7 @@ Dissection Session::dissect(const Input& input, FieldNames names) {
   epan_dissect_init(&run, epan_, TRUE, FALSE);
   for (const auto& field : wanted) epan_dissect_prime_with_hfid(&run, field.first);
   input_ = &input;
-  epan_dissect_run(&run, WTAP_FILE_TYPE_SUBTYPE_UNKNOWN, &record,
-                   tvb_new_real_data(input.bytes.data(), size, static_cast<gint>(wire_length)), &frame,
-                   nullptr);
+  record.dissect(run, input.bytes, frame);
 
   Dissection result{
       .source = source_of(run.pi), .destination = destination_of(run.pi), .transport = transport_of(run.pi)};

@@ -6,12 +6,12 @@
 #include <wiretap/wtap.h>
 #include <wsutil/filesystem.h>
 #include <wsutil/privileges.h>
-#include <wsutil/report_message.h>
-#include <wsutil/wslog.h>
 
 #include <csignal>
 #include <string>
 #include <string_view>
+
+#include "wireshark/module/series.h"
 
 namespace {
 
@@ -40,25 +40,18 @@ char* get_datafile_path(const char* filename) {
 namespace imslint::wireshark {
 namespace {
 
-constexpr const char* kPreferences[] = {
-    "gsm_sms.reassemble:FALSE",      "ip.use_geoip:FALSE",           "ipv6.use_geoip:FALSE",
-    "sctp.try_heuristic_first:TRUE", "tcp.try_heuristic_first:TRUE", "udp.try_heuristic_first:TRUE",
-};
-
-void silence() {
-  constexpr auto ignore = [](auto...) {};
-  static const report_message_routines routines{ignore, ignore, ignore, ignore, ignore,
-                                                ignore, ignore, ignore, ignore, ignore};
-  ws_log_init_with_writer("imslint", ignore, ignore);
-  init_report_message("imslint", &routines);
-}
+constexpr const char* kPreferences[] = {"gsm_sms.reassemble:FALSE",     "ip.use_geoip:FALSE",
+                                        "ipv6.use_geoip:FALSE",         "sctp.try_heuristic_first:TRUE",
+                                        "tcp.try_heuristic_first:TRUE", "udp.try_heuristic_first:TRUE",
+                                        IMSLINT_SERIES_PREFERENCES};
 
 bool set_preferences() {
   for (std::string preference : kPreferences) {
     char* message = nullptr;
     const prefs_set_pref_e outcome = prefs_set_pref(preference.data(), &message);
     g_free(message);
-    if (outcome != PREFS_SET_OK) return false;
+    // Later series look up locations as part of name resolution, which is off.
+    if (outcome != PREFS_SET_OK && outcome != PREFS_SET_OBSOLETE) return false;
   }
   prefs_apply_all();
   return true;
@@ -73,9 +66,9 @@ std::mutex& library_mutex() {
 
 void start_wiretap() {
   [[maybe_unused]] static const bool started = [] {
-    silence();
+    start_quietly();
     init_process_policies();
-    g_free(configuration_init("/proc/self/exe", nullptr));
+    find_folders("/proc/self/exe");
     set_persconffile_dir(kNoFolder);
     wtap_init(FALSE);
     return true;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "capture/pcapng_block.h"
+#include "wireshark/module/series.h"
 #include "wireshark/module/startup.h"
 
 namespace imslint::wireshark {
@@ -41,8 +42,6 @@ class WiretapSource final : public capture::FrameSource {
  public:
   // The caller holds library_mutex().
   explicit WiretapSource(wtap* file) : file_(file) {
-    wtap_rec_init(&record_);
-    ws_buffer_init(&buffer_, 2048);
     wtap_set_cb_new_secrets(file_, keep_secrets);
     secrets_.swap(pending_secrets);
   }
@@ -51,8 +50,7 @@ class WiretapSource final : public capture::FrameSource {
 
   ~WiretapSource() override {
     const std::lock_guard lock(library_mutex());
-    wtap_rec_cleanup(&record_);
-    ws_buffer_free(&buffer_);
+    record_.reset();
     wtap_close(file_);
   }
 
@@ -61,17 +59,17 @@ class WiretapSource final : public capture::FrameSource {
     do {
       if (!read_record()) return false;
       ++count_;
-    } while (record_.rec_type != REC_TYPE_PACKET);
+    } while (record_->rec_type != REC_TYPE_PACKET);
     for (const std::string& text : std::exchange(secrets_, {})) {
       if (on_secrets) on_secrets(text);
     }
-    const wtap_packet_header& header = record_.rec_header.packet_header;
+    const wtap_packet_header& header = record_->rec_header.packet_header;
     frame = {.number = count_,
              .link_type = link_type_of(header.pkt_encap),
-             .bytes = {ws_buffer_start_ptr(&buffer_), header.caplen},
+             .bytes = {record_->start(), header.caplen},
              .wire_length = header.len,
              .native = {reinterpret_cast<const std::uint8_t*>(&header), sizeof header}};
-    if ((record_.presence_flags & WTAP_HAS_TS) != 0) frame.set_time(record_.ts.secs, record_.ts.nsecs);
+    if ((record_->presence_flags & WTAP_HAS_TS) != 0) frame.set_time(record_->ts.secs, record_->ts.nsecs);
     return true;
   }
 
@@ -80,19 +78,18 @@ class WiretapSource final : public capture::FrameSource {
  private:
   bool read_record() {
     const std::lock_guard lock(library_mutex());
-    wtap_rec_reset(&record_);
+    wtap_rec_reset(record_.get());
     int error = 0;
     gchar* detail = nullptr;
     gint64 offset = 0;
-    const bool was_read = wtap_read(file_, &record_, &buffer_, &error, &detail, &offset) != FALSE;
+    const bool was_read = record_->read(file_, &error, &detail, &offset);
     for (std::string& text : std::exchange(pending_secrets, {})) secrets_.push_back(std::move(text));
     if (!was_read && error != 0) damage_ = describe_error(error, detail);
     return was_read;
   }
 
   wtap* file_;
-  wtap_rec record_{};
-  Buffer buffer_{};
+  std::unique_ptr<Record> record_ = std::make_unique<Record>();  // freed while the mutex is held
   std::uint64_t count_ = 0;
   std::vector<std::string> secrets_;
   std::string damage_;
