@@ -20,7 +20,7 @@ constexpr std::string_view kWindows1252 = "CP1252";
 // Removes the byte-order mark.
 std::string_view take_encoding(std::string_view& bytes) {
   constexpr std::pair<std::string_view, std::string_view> kMarks[] = {{"\xEF\xBB\xBF", kUtf8},
-                                                                      {{"\xFF\xFE\0\0", 4}, "UTF-32LE"},
+
                                                                       {"\xFF\xFE", "UTF-16LE"},
                                                                       {"\xFE\xFF", "UTF-16BE"}};
   for (const auto& [mark, encoding] : kMarks) {
@@ -48,7 +48,7 @@ std::size_t foreign_run(std::string_view bytes) {
   return length >= kShortestRun ? length : 0;
 }
 
-// A character that is cut at the end stays in `bytes` if more will follow.
+// A character that is cut at the end stays in `bytes`, unless it can be Windows-1252 and nothing follows.
 std::string take_as_utf8(std::string_view& bytes, std::string_view encoding, bool more_follows = false) {
   iconv_t converter = iconv_open("UTF-8", std::string(encoding).c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1)
@@ -62,7 +62,7 @@ std::string take_as_utf8(std::string_view& bytes, std::string_view encoding, boo
     std::size_t in_left = bytes.size();
     iconv(converter, &in, &in_left, &out, &out_left);
     bytes = {in, in_left};
-    if (bytes.empty() || (errno == EINVAL && more_follows)) break;
+    if (bytes.empty() || (errno == EINVAL && (more_follows || encoding != kUtf8))) break;
     // What cannot be converted spoils only itself.
     const std::size_t kept = encoding == kUtf8 ? foreign_run(bytes) : 0;
     std::string_view stray = bytes.substr(0, kept > 0 ? kept : encoding.starts_with("UTF-16") ? 2 : 1);
@@ -80,7 +80,7 @@ std::string take_as_utf8(std::string_view& bytes, std::string_view encoding, boo
 
 std::string decode_text(std::string_view bytes) {
   const std::string_view encoding = take_encoding(bytes);
-  return encoding == kUtf8 ? std::string(bytes) : take_as_utf8(bytes, encoding, true);
+  return encoding == kUtf8 ? std::string(bytes) : take_as_utf8(bytes, encoding);
 }
 
 TextFile::TextFile(const std::string& path, std::string_view what)
@@ -92,6 +92,7 @@ TextFile::TextFile(const std::string& path, std::string_view what)
   if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0"))
     fail("it is a zip archive or an office document; unpack it, or save it as plain text");
   if (head.starts_with("\x1F\x8B")) fail("it is compressed with gzip; unpack it");
+  if (head.starts_with({"\xFF\xFE\0\0", 4})) fail("it is UTF-32; save it as UTF-8");
   encoding_ = take_encoding(head);
   undecoded_.erase(0, undecoded_.size() - head.size());
 }

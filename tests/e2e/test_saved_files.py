@@ -12,7 +12,8 @@ WAIVERS = f'{{"schema": 1,\n"waivers": [\n{{"rule": "*", "reason": "{REASON}"}}\
 
 
 @pytest.mark.parametrize("content", [
-    *(WAIVERS.encode(each) for each in ("cp1252", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+    *(WAIVERS.encode(each) for each in ("cp1252", "utf-8-sig", "utf-16", "utf-16-be")),
+    WAIVERS.encode("utf-16") + b"\n",
     WAIVERS.replace('"}\n]', '",}, // gone\n/* too */],').encode(),
     WAIVERS.replace(": ", ":\u00a0").encode("cp1252"),
     ("// ours\n" + WAIVERS.replace("]}", "],}")).replace("\n", "\r").encode() + b"\x1a",
@@ -39,7 +40,8 @@ def test_waivers_are_read_as_they_were_saved(tmp_path, content):
     ("{} /* a", "1: a comment is not closed"),
     ("PK\3\4", "it is a zip archive or an office document"),
     ('{"a": "\udcd2\udce5\udcf1\udcf2"}', "unknown code page; save the file as UTF-8"),  # Windows-1251
-], ids=range(11))
+    ("\udcff\udcfe\0\0{\0\0\0", "it is UTF-32; save it as UTF-8"),
+], ids=range(12))
 def test_each_kind_of_file_has_the_same_error(tmp_path, text, cause):
     path = tmp_path / "a.json"
     path.write_bytes(text.encode(errors="surrogateescape"))
