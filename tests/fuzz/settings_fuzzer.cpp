@@ -11,7 +11,7 @@
 #include "report/formats/waiver_file.h"
 #include "report/model/waivers.h"
 #include "rules/explain/row_text.h"
-#include "rules/language/profile.h"
+#include "rules/load/profile_loader.h"
 #include "rules/load/rule_set.h"
 
 namespace imslint::fuzz {
@@ -50,7 +50,7 @@ report::Report check_sample(const rules::Settings& settings, std::size_t variant
 void judge_by_table(std::string_view text) {
   static const RuleFolder folder;
   // Most inputs end here, before the shipped rules are loaded beside them.
-  rules::JsonObject::parse("table.json", std::string(text));
+  JsonObject::parse("table.json", std::string(text));
   const rules::Settings settings =
       rules::load_settings({.edition = "rel9",
                             .rule_folders = {folder.holding(text)},
