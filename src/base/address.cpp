@@ -2,6 +2,8 @@
 
 #include <arpa/inet.h>
 
+#include "base/text.h"
+
 namespace imslint {
 
 std::optional<Address> Address::parse(std::string_view text) {
@@ -23,6 +25,17 @@ std::string Address::to_string() const {
 
 std::string Address::to_host() const {
   return is_v6() ? "[" + to_string() + "]" : to_string();
+}
+
+std::optional<Endpoint> Endpoint::parse(std::string_view text) {
+  if (const auto address = Address::parse(text)) return Endpoint{*address};
+  const std::size_t colon = text.rfind(':');
+  if (colon == std::string_view::npos) return std::nullopt;
+  const auto address = Address::parse(text.substr(0, colon));
+  const std::uint64_t port = parse_number(text.substr(colon + 1)).value_or(0);
+  if (!address || port == 0 || port > UINT16_MAX || (address->is_v6() && !text.starts_with('[')))
+    return std::nullopt;
+  return Endpoint{*address, static_cast<std::uint16_t>(port)};
 }
 
 std::string Endpoint::to_string() const {

@@ -53,6 +53,9 @@ struct Endpoint {
   Address address;
   std::uint16_t port = 0;
 
+  // ADDRESS, with port 0, or ADDRESS:PORT with IPv6 in brackets.
+  static std::optional<Endpoint> parse(std::string_view text);
+
   std::string to_string() const;
   bool operator==(const Endpoint&) const = default;
 };

@@ -101,14 +101,19 @@ int run_check(CheckArguments& arguments) {
 
 }  // namespace
 
-std::vector<Address> parse_ue_addresses(const std::vector<std::string>& texts) {
-  std::vector<Address> addresses;
+std::vector<Endpoint> parse_ue_addresses(const std::vector<std::string>& texts) {
+  std::vector<Endpoint> ues;
   for (const std::string& text : texts) {
-    const auto address = Address::parse(text);
-    if (!address) throw InputError(fmt::format("--ue: '{}' is not an IPv4 or IPv6 address", text));
-    addresses.push_back(*address);
+    const auto ue = Endpoint::parse(text);
+    if (!ue) {
+      throw InputError(
+          fmt::format("--ue: '{}' is not an IPv4 or IPv6 address, alone or with a port as in 192.0.2.1:5060 "
+                      "or [2001:db8::1]:5060",
+                      text));
+    }
+    ues.push_back(*ue);
   }
-  return addresses;
+  return ues;
 }
 
 void define_check(Command& command) {
@@ -129,8 +134,8 @@ void define_check(Command& command) {
                  "Judge by these as well, such as ir92");
   command.option("--ignore", "NAMES", settings.choice.ignore, "Leave out these suites or rule id prefixes");
   command.option("--rules", "DIR", settings.rule_folders, "Add or replace tables; may be repeated");
-  command.option("--ue", "ADDRESS", arguments->ues,
-                 "Take this and no other address for a UE; may be repeated");
+  command.option("--ue", "ADDRESS[:PORT]", arguments->ues,
+                 "Take this and no other for a UE; may be repeated");
   command.option("--decoder", "", arguments->decoder, "wireshark decodes every packet with libwireshark")
       .one_of({"auto", "wireshark"});
   command.flag("--rotated", arguments->rotated, "Read the files, in their order, as one recording");

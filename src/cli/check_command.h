@@ -8,6 +8,6 @@ namespace imslint::cli {
 void define_check(Command& command);
 
 // The values of --ue. Throws InputError.
-std::vector<Address> parse_ue_addresses(const std::vector<std::string>& texts);
+std::vector<Endpoint> parse_ue_addresses(const std::vector<std::string>& texts);
 
 }  // namespace imslint::cli

@@ -35,7 +35,7 @@ void define_profile(Command& command) {
   const auto arguments = std::make_shared<ProfileArguments>();
   command.option("CAPTURE", "", arguments->capture, "A capture or SIP log; - is stdin").required();
   command.option("--keys", "FILE", arguments->keys, "ESP SAs, CK and IK, or SIM keys; may be repeated");
-  command.option("--ue", "ADDRESS", arguments->ues, "The UE to describe, if the capture has several");
+  command.option("--ue", "ADDRESS[:PORT]", arguments->ues, "The UE to describe, if the capture has several");
   command.option("-o,--output", "FILE", arguments->output, "Write to a file (default: stdout)");
   command.examples({"imslint profile call.pcap --keys esp_sa -o handset.json"});
   command.action([arguments] { return run_profile(*arguments); });

@@ -46,6 +46,9 @@ void Call::on_initial_request(Context& context) {
   Transaction& transaction = add_transaction(context.current);
   transaction.creates_dialog = context.method == "INVITE" || is_subscribing(context.method);
   if (!transaction.creates_dialog && !dialogs_.empty()) return;
+  for (Dialog& dialog : dialogs_) {
+    if (dialog.is_doubtful) dialog.state = Dialog::State::terminated;
+  }
   origin_ = last_caller_request_ = context.current;
   marks_ = 0;
   messages_before_dialog_ = {context.current->id};
@@ -54,8 +57,9 @@ void Call::on_initial_request(Context& context) {
 void Call::on_dialog_request(Context& context, const Losses& losses) {
   const ObservedPtr& request = context.current;
   const sip::Message& message = context.message();
-  Dialog& dialog = dialog_for_request(request);
+  Dialog& dialog = dialog_for_request(request, losses);
   context.set(Fact::in_dialog);
+  dialog.is_doubtful = false;
   dialog.describe(context, losses);
   if (origin_ && origin_->sender() == request->sender()) {
     // Forks may share one counter.
@@ -120,11 +124,12 @@ void Call::on_ack(Context& context, const Losses& losses) {
     if (invite->creates_dialog) end_early_dialogs();
     return;
   }
-  Dialog& dialog = dialog_for_request(ack);
+  Dialog& dialog = dialog_for_request(ack, losses);
   if (!dialog.awaits_ack && !(invite && invite->acknowledged && dialog.state != Dialog::State::early)) {
     dialog.doubt_contact(peer_of(ack->sender()));
     if (ack->from_ue() && dialog.state == Dialog::State::early) dialog.doubt_route();
   }
+  dialog.is_doubtful = !response && (dialog.messages.empty() || dialog.state == Dialog::State::early);
   dialog.describe(context, losses);
   dialog.messages.push_back(ack->id);
   dialog.learn_parties(ack, ack->sender(), true);

@@ -24,6 +24,11 @@ class Call {
 
   // Whether a message with another Call-ID belongs here by all its other fields.
   bool claims(const Observed& message) const;
+  // Whether the message is of the far end's side of this call, as when both ends are on one address.
+  bool is_mirrored_by(const Observed& message) const;
+  // Whether a request with this Call-ID begins another leg: the call comes back, or is forked to another
+  // port.
+  bool has_other_leg_in(const Observed& message) const;
   // Nothing more is to come, late answers aside.
   bool is_over() const;
 
@@ -31,6 +36,7 @@ class Call {
   const ObservedPtr& origin() const { return origin_; }
   std::list<Dialog>& dialogs() { return dialogs_; }
 
+  std::uint64_t line = 0;  // the id of the line of its last message
   bool is_emergency = false;
   bool is_unregistered = false;
 
@@ -46,9 +52,9 @@ class Call {
   void end_early_dialogs();
 
   bool is_in_dialog(const Observed& request) const;
-  bool joins_unseen_fork(const Observed& request);
+  bool joins_unseen_fork(const Observed& request, const Losses& losses);
   Dialog* exact_dialog(const sip::Message& message, Sender client);
-  Dialog& dialog_for_request(const ObservedPtr& request);
+  Dialog& dialog_for_request(const ObservedPtr& request, const Losses& losses);
   Dialog& add_dialog();
   Transaction& add_transaction(const ObservedPtr& message);
   Transaction& transaction_for_response(const ObservedPtr& response);

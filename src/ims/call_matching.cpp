@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "ims/call.h"
+#include "sip/uri.h"
 
 namespace imslint::ims {
 namespace {
@@ -32,6 +33,29 @@ bool Call::claims(const Observed& message) const {
          });
 }
 
+bool Call::is_mirrored_by(const Observed& observed) const {
+  const sip::Message& message = *observed.message;
+  const Sender client = message.is_request() ? observed.sender() : peer_of(observed.sender());
+  if (origin_) {
+    const std::string_view tag = client == origin_->sender() ? message.to_tag() : message.from_tag();
+    return !tag.empty() && iequals(tag, origin_->message->from_tag());
+  }
+  return std::ranges::any_of(dialogs_, [&](const Dialog& dialog) {
+    return !message.from_tag().empty() && dialog.has_tag(peer_of(client), message.from_tag());
+  });
+}
+
+bool Call::has_other_leg_in(const Observed& observed) const {
+  const sip::Message& message = *observed.message;
+  if (!origin_ || observed.from_ue() || !message.to_tag().empty() ||
+      message.method() != origin_->message->method()) {
+    return false;
+  }
+  return origin_->from_ue() ? is_mirrored_by(observed)
+                            : !sip::same_uri(message.request_uri(), origin_->message->request_uri()) &&
+                                  message.cseq() == origin_->message->cseq();
+}
+
 bool Call::is_over() const {
   const auto is_open = [](const Transaction& transaction) {
     return transaction.creates_dialog && !transaction.final_response;
@@ -50,7 +74,7 @@ bool Call::is_in_dialog(const Observed& request) const {
     return !dialogs_.empty() && !message.to_tag().empty();
   return !message.to_tag().empty() ||
          std::any_of(dialogs_.begin(), dialogs_.end(), [&](const Dialog& dialog) {
-           return dialog.state == Dialog::State::confirmed &&
+           return dialog.state == Dialog::State::confirmed && !dialog.is_doubtful &&
                   dialog.matching_tags(message, request.sender()) > 0;
          });
 }
@@ -62,26 +86,40 @@ Dialog* Call::exact_dialog(const sip::Message& message, Sender client) {
   return found == dialogs_.rend() ? nullptr : &*found;
 }
 
-// An unknown To tag is no fault if the request acknowledges a response that the capture lacks.
-bool Call::joins_unseen_fork(const Observed& request) {
+// An unknown tag of the callee is a fault only where all else points to a dialog that the capture shows.
+bool Call::joins_unseen_fork(const Observed& request, const Losses& losses) {
   const sip::Message& message = *request.message;
-  Transaction* invite = open_invite(request.sender());
-  if (!invite || !invite->creates_dialog || message.to_tag().empty() ||
-      !iequals(message.from_tag(), invite->first->message->from_tag())) {
+  const Sender caller = origin_ ? origin_->sender() : Sender::ue;
+  const bool by_caller = request.sender() == caller;
+  const std::string_view caller_tag = by_caller ? message.from_tag() : message.to_tag();
+  const auto any_dialog = [&](auto fits) { return std::ranges::any_of(dialogs_, fits); };
+  if ((by_caller ? message.to_tag() : message.from_tag()).empty() ||
+      !any_dialog([&](const Dialog& dialog) { return dialog.has_tag(caller, caller_tag); })) {
     return false;
   }
-  if (message.method() == "ACK") {
-    return std::none_of(dialogs_.begin(), dialogs_.end(),
-                        [](const Dialog& dialog) { return dialog.awaits_ack; });
+  Transaction* invite = open_invite(caller);
+  const bool is_setting_up = invite && invite->creates_dialog;
+  if (is_setting_up && by_caller && message.method() == "ACK" &&
+      !any_dialog([](const Dialog& dialog) { return dialog.awaits_ack; })) {
+    return true;
   }
-  const Transaction::Reliable* reliable = invite->acknowledged_by(message, nullptr);
-  return message.method() == "PRACK" && (!reliable || reliable->acknowledged);
+  if (is_setting_up && by_caller && message.method() == "PRACK") {
+    const Transaction::Reliable* reliable = invite->acknowledged_by(message, nullptr);
+    if (!reliable || reliable->acknowledged || !reliable->is_named_by(message)) return true;
+  }
+  if (caller != Sender::ue) return false;
+  const bool may_still_fork = is_setting_up ? !invite->acknowledged : !origin_ && !invite;
+  if (may_still_fork && (!origin_ || losses.since(origin_, Sender::network))) return true;
+  const std::string_view target =
+      by_caller ? message.request_uri() : message.first(sip::HeaderId::contact).value;
+  return !target.empty() && (is_setting_up || !origin_) &&
+         !any_dialog([&](const Dialog& dialog) { return dialog.has_contact(Sender::network, target); });
 }
 
-Dialog& Call::dialog_for_request(const ObservedPtr& request) {
+Dialog& Call::dialog_for_request(const ObservedPtr& request, const Losses& losses) {
   const sip::Message& message = *request->message;
   if (Dialog* exact = exact_dialog(message, request->sender())) return *exact;
-  if (!dialogs_.empty() && !joins_unseen_fork(*request)) {
+  if (!dialogs_.empty() && !joins_unseen_fork(*request, losses)) {
     const auto rank = [&](const Dialog& dialog) {
       return std::tuple(is_live(dialog), dialog.matching_tags(message, request->sender()),
                         dialog.state == Dialog::State::confirmed);

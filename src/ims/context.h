@@ -31,6 +31,10 @@ enum class Source : std::uint8_t {
   nonce_user,
   offer,
   agreement,
+  binding,
+  ue_ports,
+  network_ports,
+  verified,
   too_brief,
   reginfo,
   sms,
@@ -47,6 +51,8 @@ enum class Fact : std::uint8_t {
   giba,
   digest,
   sa_missing,
+  without_sas,
+  sas_unoffered,
   outside_sa,
   response_in_clear,
   sent_as_directed,
@@ -54,6 +60,7 @@ enum class Fact : std::uint8_t {
   registered,
   emergency_registration,
   registration_unseen,
+  follows_unseen_register,
   subsequent,
   answers_challenge,
   reports_auth_failure,
@@ -67,6 +74,8 @@ enum class Fact : std::uint8_t {
   unregistered,
   count
 };
+
+static_assert(static_cast<int>(Fact::count) <= 64);
 
 struct Term {
   std::string_view name;
@@ -82,6 +91,7 @@ struct Evidence {
   // Where a dialog keeps the value, if not in the header that the rule names: a From may be an earlier To.
   sip::HeaderId header = sip::HeaderId::other;
   bool reversed = false;
+  bool inferred = false;  // the message only stands in for one that the capture lacks
 
   sip::HeaderId header_for(sip::HeaderId named) const {
     const bool may_move =
@@ -96,15 +106,18 @@ struct Context {
   std::string_view method;   // of the request, also for a response
   std::string_view ue_host;  // the address of the UE as SIP spells it
   std::array<Evidence, static_cast<std::size_t>(Source::count)> sources;
-  std::uint32_t facts = 0;
-  std::uint64_t* call_marks = nullptr;  // the rules' own memory of the call; valid until the next message
-  bool starts_afresh = false;  // another subscriber or a new attachment: what the UE advertised is void
+  std::uint64_t facts = 0;
+  // The rules' own memory, valid until the next message: of the call, and of what the UE has advertised
+  // since it last registered.
+  std::uint64_t* call_marks = nullptr;
+  std::uint64_t* capabilities = nullptr;
+  bool starts_afresh = false;
 
   Evidence& operator[](Source source) { return sources[static_cast<std::size_t>(source)]; }
   const Evidence& operator[](Source source) const { return sources[static_cast<std::size_t>(source)]; }
   bool is(Fact fact) const { return (facts >> static_cast<unsigned>(fact) & 1U) != 0; }
   void set(Fact fact, bool value = true) {
-    facts |= static_cast<std::uint32_t>(value) << static_cast<unsigned>(fact);
+    facts |= static_cast<std::uint64_t>(value) << static_cast<unsigned>(fact);
   }
   const sip::Message& message() const { return *current->message; }
 };

@@ -59,6 +59,11 @@ bool Dialog::has_tag(Sender side, std::string_view tag) const {
   return iequals(party(side).tag_text, tag);
 }
 
+bool Dialog::has_contact(Sender side, std::string_view uri) const {
+  return std::ranges::any_of(
+      party(side).contacts, [&](const ObservedPtr& given) { return sip::same_uri(contact_uri(given), uri); });
+}
+
 void Dialog::describe(Context& context, const Losses& losses) const {
   const Sender sender = context.current->sender();
   const Party& local = party(sender);

@@ -28,6 +28,8 @@ class Dialog {
   // How many of the message's two tags are this dialog's. `client` sent the request.
   int matching_tags(const sip::Message& message, Sender client) const;
   bool has_tag(Sender side, std::string_view tag) const;
+  // Whether the URI is a Contact that `side` has given.
+  bool has_contact(Sender side, std::string_view uri) const;
 
   // Says what a request in this dialog should carry.
   void describe(Context& context, const Losses& losses) const;
@@ -48,6 +50,7 @@ class Dialog {
   State state = State::early;
   std::vector<std::uint64_t> messages;
   bool awaits_ack = false;
+  bool is_doubtful = false;  // only an ACK confirms it, which may have been for a refusal
 
  private:
   struct Party {

@@ -16,8 +16,8 @@ bool needs_answer(const sip::Message& message) {
 
 }  // namespace
 
-GmFilter::GmFilter(const std::vector<Address>& ues, Listener& listener, Notices& notices)
-    : roles_(ues), listener_(listener), notices_(notices) {}
+GmFilter::GmFilter(const std::vector<Endpoint>& ues, Listener& listener, Notices& notices)
+    : roles_(ues), ims_signs_(!ues.empty()), listener_(listener), notices_(notices) {}
 
 void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
   if (envelope.is_repeat) {
@@ -40,6 +40,7 @@ void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
     note_unread("host-limit", envelope.frame,
                 fmt::format("more than {} hosts speak SIP; new ones are not judged", Roles::kMaxHosts));
   }
+  ims_signs_.learn(envelope, *message, roles_.sender_of(envelope, *message).value_or(Sender::unknown));
   now_ = envelope.time;
   if (message->status() >= 200 && message->cseq_method() == "REGISTER")
     give_answer(envelope.destination.address, message);
@@ -53,13 +54,13 @@ void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
 
 void GmFilter::give_answer(const Address& ue, const sip::MessagePtr& response) {
   const auto [first, end] = unanswered_.equal_range({ue, response->call_id(), response->cseq()});
-  for (auto request = first; request != end; ++request) request->second->answer = response;
+  for (auto request = first; request != end; ++request) request->second->preview.answer = response;
   unanswered_.erase(first, end);
 }
 
 void GmFilter::stop_awaiting_answer(const Waiting& waiting) {
   const sip::Message& message = *waiting.message;
-  if (!waiting.answer && needs_answer(message))
+  if (!waiting.preview.answer && needs_answer(message))
     unanswered_.erase(
         unanswered_.lower_bound({waiting.envelope.source.address, message.call_id(), message.cseq()}));
 }
@@ -71,6 +72,7 @@ void GmFilter::add(const Loss& loss) {
 
 void GmFilter::finish() {
   release(true);
+  left_unread_ |= ims_signs_.report(notices_);
 }
 
 void GmFilter::release(bool at_end) {
@@ -90,20 +92,56 @@ void GmFilter::release(bool at_end) {
     const auto sender = must_go ? roles_.settle(next.envelope, *next.message)
                                 : roles_.sender_of(next.envelope, *next.message);
     if (!sender) return;
-    const bool may_be_answered = !must_go && !next.answer && now_ - next.envelope.time < kAnswerTime;
-    if (sender == Sender::ue && may_be_answered && needs_answer(*next.message)) return;
+    next.envelope.sender = *sender;
+    if (awaits_evidence(next) && !must_go) return;
+    const Endpoint& ue = sender == Sender::ue ? next.envelope.source : next.envelope.destination;
+    const auto is_judged =
+        sender == Sender::unknown ? false : ims_signs_.admits(ue.address, next.envelope.frame, must_go);
+    if (!is_judged.has_value()) return;
+    searched_ = 0;
     waiting_bytes_ -= next.message->footprint();
     stop_awaiting_answer(next);
-    pass_on(next, *sender);
+    if (*is_judged) {
+      pass_on(next);
+    } else {
+      ++counts_.other_legs;
+    }
   }
 }
 
-void GmFilter::pass_on(Waiting& waiting, Sender sender) {
-  if (sender == Sender::unknown) {
-    ++counts_.other_legs;
-    return;
+bool GmFilter::awaits_evidence(Waiting& next) {
+  if (next.envelope.sender != Sender::ue) return false;
+  const bool awaits = awaits_server_port(next) || (!next.preview.answer && needs_answer(*next.message));
+  return awaits && now_ - next.envelope.time < kAnswerTime;
+}
+
+// Only the same Call-ID is searched, as other clients may share the address.
+bool GmFilter::awaits_server_port(Waiting& next) {
+  const sip::Message& message = *next.message;
+  if (next.envelope.synthetic || next.preview.server_port) return false;
+  if (searched_ == 0) {
+    if (!next.envelope.is_protected && !message.has(sip::HeaderId::security_verify)) return false;
+    if (!listener_.seeks_server_port({0, next.envelope, next.message})) return false;
+    finder_ = {};
   }
-  waiting.envelope.sender = sender;
+  for (; searched_ < waiting_.size() && !next.preview.server_port; ++searched_) {
+    const Waiting& later = waiting_[searched_];
+    if (!later.message || later.message->call_id() != message.call_id()) continue;
+    const bool ue_is_client =
+        later.message->from_tag() == message.from_tag() ? message.is_request() : !message.is_request();
+    const bool is_from_ue = ue_is_client == later.message->is_request();
+    const Envelope& packet = later.envelope;
+    if ((is_from_ue ? packet.source : packet.destination).address != next.envelope.source.address) continue;
+    if (is_from_ue) {
+      finder_.learn(packet, *later.message);
+    } else {
+      next.preview.server_port = finder_.find(packet, *later.message);
+    }
+  }
+  return !next.preview.server_port;
+}
+
+void GmFilter::pass_on(Waiting& waiting) {
   if (*large_bytes_kept_ > kMaxLargeBytesKept && waiting.message->footprint() > kLargeMessageBytes) {
     const Envelope& envelope = waiting.envelope;
     note_unread("memory-limit", envelope.frame,
@@ -121,7 +159,7 @@ void GmFilter::pass_on(Waiting& waiting, Sender sender) {
             "{0} shows itself as a UE only here, and its earlier messages were not judged; pass --ue {0}",
             ue.to_string()));
   }
-  listener_.on_gm_message(std::move(observed), waiting.answer.get());
+  listener_.on_gm_message(std::move(observed), waiting.preview);
 }
 
 ObservedPtr GmFilter::keep(Observed observed) {

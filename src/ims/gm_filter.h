@@ -6,13 +6,17 @@
 #include <vector>
 
 #include "base/capture_summary.h"
+#include "ims/ims_signs.h"
 #include "ims/observed.h"
+#include "ims/preview.h"
 #include "ims/roles.h"
 
 namespace imslint::ims {
 
 // Passes on each Gm message once, in capture order, with its sender. Messages wait here while the roles on
-// their link are open, and a REGISTER waits while only its answer can show which security it uses.
+// their link are open or their UE has shown no sign of IMS, a REGISTER while only its answer can show which
+// security it uses, and a protected message while only the network's next packets can show the UE's server
+// port.
 class GmFilter {
  public:
   static constexpr std::size_t kMaxWaiting = 5000;
@@ -24,14 +28,15 @@ class GmFilter {
   class Listener {
    public:
     virtual ~Listener() = default;
-    // `answer` is the final response to a REGISTER that waited for it, or null.
-    virtual void on_gm_message(ObservedPtr message, const sip::Message* answer) = 0;
+    // Whether a message of a UE, the next to be passed on, should wait for its protected server port to show.
+    virtual bool seeks_server_port(const Observed& message) const = 0;
+    virtual void on_gm_message(ObservedPtr message, const Preview& preview) = 0;
     virtual void on_gm_loss(const Loss& loss) = 0;
     // A copy or retransmission, on any leg. Called only after pass_repeats().
     virtual void on_repeat(const Envelope& /*envelope*/, const sip::Message& /*message*/) {}
   };
 
-  GmFilter(const std::vector<Address>& ues, Listener& listener, Notices& notices);
+  GmFilter(const std::vector<Endpoint>& ues, Listener& listener, Notices& notices);
 
   void add(const Envelope& envelope, sip::MessagePtr message);
   void add(const Loss& loss);
@@ -46,7 +51,7 @@ class GmFilter {
   struct Waiting {
     Envelope envelope;
     sip::MessagePtr message;  // null for a loss
-    sip::MessagePtr answer;
+    Preview preview;
   };
 
   // The UE, the Call-ID and the CSeq number of a REGISTER.
@@ -56,14 +61,19 @@ class GmFilter {
   void stop_awaiting_answer(const Waiting& waiting);
   ObservedPtr keep(Observed observed);
   void release(bool at_end);
-  void pass_on(Waiting& waiting, Sender sender);
+  bool awaits_evidence(Waiting& next);
+  bool awaits_server_port(Waiting& next);
+  void pass_on(Waiting& waiting);
   void note_unread(std::string_view kind, std::uint64_t frame, std::string text);
 
   Roles roles_;
+  ImsSigns ims_signs_;
   Listener& listener_;
   Notices& notices_;
   std::deque<Waiting> waiting_;
   std::multimap<RegisterKey, Waiting*> unanswered_;  // each key's oldest first
+  ServerPortFinder finder_;
+  std::size_t searched_ = 0;  // of those waiting, for the server port of the first
   std::size_t waiting_bytes_ = 0;
   std::shared_ptr<std::size_t> large_bytes_kept_ = std::make_shared<std::size_t>(0);
   Micros now_ = 0;

@@ -25,30 +25,84 @@ bool asks_for_emergency(const sip::Message& message) {
   return sip::find_param(uri->params, "sos") || is_sos("reg-type") || is_sos("req-type");
 }
 
-bool asks_to_end(const sip::Message& request) {
-  const auto expires = sip::find_param(request.first(HeaderId::contact).params, "expires");
-  return parse_number(expires.value_or(request.first(HeaderId::expires).text)) == 0U;
+std::optional<std::uint64_t> expiry_of(const sip::Message& message, const sip::Element& contact) {
+  return parse_number(
+      sip::find_param(contact.params, "expires").value_or(message.first(HeaderId::expires).text));
+}
+
+// The longest that a 200 grants to any binding.
+Micros granted_time(const sip::Message& response) {
+  std::uint64_t seconds = 0;
+  for (const sip::Element& contact : response.elements(HeaderId::contact))
+    seconds = std::max(seconds, expiry_of(response, contact).value_or(0));
+  return static_cast<Micros>(std::min<std::uint64_t>(seconds, UINT32_MAX)) * kSecond;
+}
+
+// RFC 5626 4.1 and 4.2: a device, and one of its flows.
+bool differ_in_contact(const sip::Message& a, const sip::Message& b, std::string_view parameter) {
+  const auto of_a = sip::find_param(a.first(HeaderId::contact).params, parameter);
+  const auto of_b = sip::find_param(b.first(HeaderId::contact).params, parameter);
+  return of_a && of_b && !iequals(*of_a, *of_b);
 }
 
 }  // namespace
+
+bool asks_to_end(const sip::Message& request) {
+  return expiry_of(request, request.first(HeaderId::contact)) == 0U;
+}
 
 Registration::Registration(const sip::Message& message)
     : call_id_(message.call_id()),
       identity_(message.first(HeaderId::to).value),
       is_emergency_(asks_for_emergency(message)) {}
 
-bool Registration::is_for_same_binding(const sip::Message& message) const {
-  return is_emergency_ == asks_for_emergency(message) &&
-         sip::same_identity(identity_, message.first(HeaderId::to).value);
+// Lines may share a Call-ID (RFC 3261 10.2), and a line may change it.
+int Registration::fit(const Observed& observed, bool has_own_port) const {
+  const sip::Message& message = *observed.message;
+  const auto differs_in = [&](std::string_view parameter) {
+    return last_ && message.is_request() && differ_in_contact(*last_->message, message, parameter);
+  };
+  if (differs_in("reg-id")) return 0;
+  const bool same_identity = sip::same_identity(identity_, message.first(HeaderId::to).value) ||
+                             sip::same_identity(identity_, message.first(HeaderId::from).value);
+  if (message.call_id() == call_id_) {
+    if (same_identity) return has_own_port ? 4 : 3;
+    const bool answers_own_challenge = challenge_is_open_ && !credential(message, "response").empty();
+    return answers_own_challenge || (observed.envelope.is_protected && !accepted_) ? 1 : 0;
+  }
+  const bool same_peer = !last_ || last_->network_end().address == observed.network_end().address;
+  const bool same_kind = is_emergency_ == asks_for_emergency(message);
+  return same_identity && same_kind && has_own_port && same_peer && !differs_in("+sip.instance") ? 2 : 0;
+}
+
+bool Registration::has_identity(std::string_view uri) const {
+  const auto is_it = [&](const sip::Element& associated) {
+    return sip::same_identity(associated.value, uri);
+  };
+  return sip::same_identity(identity_, uri) ||
+         (accepted_ && std::ranges::any_of(accepted_->message->elements(HeaderId::p_associated_uri), is_it));
+}
+
+bool Registration::has_contact_in(const Observed& observed) const {
+  const sip::Message& message = *observed.message;
+  return last_ &&
+         sip::same_uri(last_->message->first(HeaderId::contact).value,
+                       observed.from_ue() ? message.first(HeaderId::contact).value : message.request_uri());
 }
 
 // RFC 3310 3.3 and 3.4, TS 24.229 5.1.1.5.3.
 bool Registration::reports_auth_failure(const Observed& request) const {
   const sip::Message& message = *request.message;
   if (!credential(message, "auts").empty()) return true;
-  const bool may_follow_challenge = challenge_is_open_ || !last_is_answered_;
-  const bool on_new_sas =
-      !accepted_ && (request.envelope.is_protected || message.has(HeaderId::security_verify));
+  if (security_ == Security::digest && challenge_) return false;
+  const bool may_follow_challenge =
+      challenge_is_open_ || !last_is_answered_ || (!last_ && message.cseq() > 1U);
+  const bool uses_sas = request.envelope.synthetic
+                            ? message.has(HeaderId::security_verify)
+                            : request.envelope.is_protected || is_between_protected_ports(request);
+  const Agreement* const sas = agreement_for(request);
+  const bool on_sas_of_challenge = challenge_is_open_ && agreements_.size() > 1 && sas->answer == challenge_;
+  const bool on_new_sas = uses_sas && ((initial_ && !accepted_) || on_sas_of_challenge);
   return may_follow_challenge && !on_new_sas && !credential(message, "nonce").empty() &&
          credential(message, "response").empty();
 }
@@ -59,12 +113,16 @@ bool Registration::is_subsequent(const Observed& request, bool reports_failure) 
   if (request.envelope.is_protected || (!request.envelope.synthetic && is_between_protected_ports(request)))
     return true;
   const bool verifies = message.has(HeaderId::security_verify);
-  if (reports_failure) return verifies && accepted_;
-  if (security_ == Security::giba) return accepted_ && !has_ended();
-  // With SIP Digest nothing but its credentials marks an answer, and they may be what is missing.
-  if (security_ == Security::digest && challenge_is_open_ && challenge_ && message.call_id() == call_id_ &&
-      request.envelope.time - challenge_->envelope.time < kTimeToAnswer) {
-    return true;
+  if (reports_failure) return verifies && (accepted_ || !initial_);
+  if (security_ == Security::giba) return is_registered();
+  // With SIP Digest nothing but its credentials marks an answer or a refresh, and they may be what is
+  // missing.
+  if (security_ == Security::digest && challenge_ && message.call_id() == call_id_) {
+    const Micros now = request.envelope.time;
+    if (challenge_is_open_ ? now - challenge_->envelope.time < kTimeToAnswer
+                           : is_registered() && last_is_answered_ && now < lapses_at_) {
+      return true;
+    }
   }
   const int signs = static_cast<int>(verifies) + static_cast<int>(!credential(message, "nonce").empty()) +
                     static_cast<int>(!credential(message, "response").empty());
@@ -77,15 +135,13 @@ void Registration::on_register(Context& context, Security declared, const sip::M
   const bool reports_failure = reports_auth_failure(*request);
   const bool subsequent = is_subsequent(*request, reports_failure);
   const bool continues = subsequent || reports_failure || (message.call_id() == call_id_ && !accepted_);
-  if (!continues) {
-    context.starts_afresh = has_ended();
-    const bool was_registered = accepted_ && !has_ended();
-    if (!was_registered) {
-      // The retry after a 423 may have a new Call-ID.
-      ObservedPtr unmet_minimum = accepted_ ? nullptr : too_brief_;
-      *this = Registration(message);
-      too_brief_ = std::move(unmet_minimum);
-    }
+  follows_unseen_ |= !last_ && message.cseq() > 1U;
+  if (!continues && !is_registered()) {
+    Registration anew(message);
+    // The retry after a 423 may have a new Call-ID.
+    if (!accepted_) anew.too_brief_ = too_brief_;
+    anew.follows_unseen_ = follows_unseen_ || !last_is_answered_;
+    *this = std::move(anew);
   }
   // A capture may begin with a 401, which has no Contact to tell the kind of registration.
   if (!last_) is_emergency_ |= asks_for_emergency(message);
@@ -120,8 +176,8 @@ void Registration::on_register(Context& context, Security declared, const sip::M
   describe(context);
   if (answers_challenge && !agreements_.empty()) {
     // A UE starts over with a new offer if the challenge, which the capture may lack, could set up no SAs.
-    context[Source::offer] = {agreements_.back().offer, challenge_is_lost && sa_missing_};
-    context[Source::agreement] = {agreements_.back().answer};
+    describe_sas(context, &agreements_.back(), false);
+    context[Source::offer].unsure = context[Source::ue_ports].unsure = challenge_is_lost && sa_missing_;
   }
   context[Source::last_register] = {last_, last_is_outdated_};
   context[Source::nonce_user] = {new_nonce ? nullptr : nonce_user_, last_is_outdated_};
@@ -140,6 +196,7 @@ void Registration::on_response(Context& context) {
   const ObservedPtr& response = context.current;
   const sip::Message& message = context.message();
   const ObservedPtr& request = context[Source::request].message;
+  if (!request) on_unseen_register(*response);
   if (security_ == Security::unknown &&
       (message.has(HeaderId::security_server) || message.has(HeaderId::www_authenticate))) {
     security_ = security_started_by(*response, &message);
@@ -151,6 +208,7 @@ void Registration::on_response(Context& context) {
   challenge_is_open_ = message.status() == 401;
   if (message.status() == 401) on_challenge(response, request);
   if (message.status() == 423) too_brief_ = response;
+  if (message.status() != 401) lapses_at_ = response->envelope.time + granted_time(message);
   if (message.status() / 100 != 2) return;
   if (request && asks_to_end(*request->message)) {
     ended_at_ = response->envelope.time;
@@ -161,6 +219,15 @@ void Registration::on_response(Context& context) {
     // A network that asks for no authentication sets up no SAs.
     sa_missing_ |= initial_ && request == initial_;
   }
+}
+
+// An attempt that has ended without SAs may have been followed by one with another mechanism.
+void Registration::on_unseen_register(const Observed& response) {
+  if (response.envelope.is_protected || challenge_is_open_ || is_registered() || !last_) return;
+  if (is_between_protected_ports(response) && !has_ended()) return;
+  security_ = Security::unknown;
+  initial_ = nullptr;
+  agreements_.clear();
 }
 
 void Registration::on_challenge(const ObservedPtr& challenge, const ObservedPtr& request) {
@@ -196,17 +263,33 @@ void Registration::describe(Context& context) const {
   context[Source::challenge] = {challenge_};
   context[Source::too_brief] = {too_brief_};
   context[Source::reginfo] = {reginfo_};
+  context[Source::binding] = context[Source::last_register];
   const Observed& message = *context.current;
-  if (const Agreement* agreement = agreement_for(message)) {
-    const bool on_other_sas =
-        message.envelope.is_protected && !agreement->has_spi(message.envelope.spi) && !last_is_answered_;
-    context[Source::offer] = {agreement->offer, on_other_sas};
-    context[Source::agreement] = {agreement->answer, on_other_sas};
-  }
-  context.set(Fact::registered, accepted_ && !has_ended());
+  const Agreement* agreement = agreement_for(message);
+  describe_sas(context, agreement,
+               agreement && message.envelope.is_protected && !agreement->has_spi(message.envelope.spi) &&
+                   !last_is_answered_);
+  context.set(Fact::registered, is_registered());
   context.set(Fact::emergency_registration, is_emergency_);
   context.set(Fact::registration_unseen, !initial_ || has_gap_);
-  context.set(Fact::sa_missing, sa_missing_ && security_ == Security::ipsec);
+  context.set(Fact::follows_unseen_register, follows_unseen_);
+  if (!sa_missing_ || security_ != Security::ipsec) return;
+  context.set(Fact::sa_missing);
+  if (message.envelope.is_protected || !(challenge_ || (initial_ && accepted_request_ == initial_))) return;
+  context.set(Fact::without_sas);
+  context.set(Fact::sas_unoffered, initial_ && !initial_->message->has(HeaderId::security_client));
+}
+
+void Registration::describe_sas(Context& context, const Agreement* agreement, bool unsure) const {
+  if (agreement) {
+    context[Source::ue_ports] = context[Source::offer] = {agreement->offer, unsure};
+    context[Source::network_ports] = context[Source::agreement] = {agreement->answer, unsure};
+  }
+  // Every REGISTER repeats the server port, which lasts as long as the registration (TS 33.203 7.4).
+  if (!context[Source::ue_ports].message && accepted_request_ &&
+      accepted_request_->message->has(HeaderId::security_client)) {
+    context[Source::ue_ports] = {accepted_request_};
+  }
 }
 
 const Agreement* Registration::agreement_for(const Observed& message) const {
@@ -228,8 +311,7 @@ bool Registration::carries(const Observed& message) const {
     return std::any_of(agreements_.begin(), agreements_.end(),
                        [&](const Agreement& sas) { return sas.has_spi(message.envelope.spi); });
   }
-  return is_between_protected_ports(message) ||
-         (agreements_.empty() && last_ && last_->ue_end().port == message.ue_end().port);
+  return is_between_protected_ports(message);
 }
 
 bool Registration::is_between_protected_ports(const Observed& message) const {

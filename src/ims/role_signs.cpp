@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/text.h"
+#include "ims/ports.h"
 #include "sip/params.h"
 #include "sip/uri.h"
 
@@ -13,11 +15,6 @@ namespace {
 
 bool has_any(const sip::Message& message, std::initializer_list<HeaderId> ids) {
   return std::any_of(ids.begin(), ids.end(), [&](HeaderId id) { return message.has(id); });
-}
-
-bool uri_names(std::string_view text, const Address& address) {
-  const auto uri = sip::split_uri(text);
-  return uri && Address::parse(uri->host) == address;
 }
 
 bool has_own_access_info(const sip::Message& message) {
@@ -70,6 +67,24 @@ bool is_surely_from_ue(const Envelope& envelope, const sip::Message& message) {
 bool is_surely_to_ue(const sip::Message& message) {
   return !message.is_request() && message.has(HeaderId::security_server) &&
          message.elements(HeaderId::via).size() == 1;
+}
+
+bool is_from_ims_client(const sip::Message& message) {
+  const auto mentions = [&](HeaderId id, std::string_view text) {
+    return icontains(message.first(id).text, text);
+  };
+  return has_any(message, {HeaderId::p_access_network_info, HeaderId::security_client,
+                           HeaderId::security_verify, HeaderId::p_preferred_service}) ||
+         mentions(message.is_request() ? HeaderId::from : HeaderId::to, ".3gppnetwork.org") ||
+         mentions(HeaderId::contact, "+g.3gpp") || mentions(HeaderId::contact, "urn:gsma:imei") ||
+         mentions(HeaderId::accept_contact, "+g.3gpp") || mentions(HeaderId::content_type, "3gpp") ||
+         mentions(HeaderId::authorization, "AKAv") || message.lists(HeaderId::require, "sec-agree");
+}
+
+bool is_for_ims_client(const sip::Message& message) {
+  return has_any(message,
+                 {HeaderId::security_server, HeaderId::p_associated_uri, HeaderId::p_called_party_id}) ||
+         icontains(message.first(HeaderId::www_authenticate).text, "AKAv");
 }
 
 }  // namespace imslint::ims

@@ -21,4 +21,10 @@ bool is_first_hop(const sip::Message& message);
 // A request that has reached the user agent it names.
 bool is_last_hop(const Envelope& envelope, const sip::Message& message);
 
+// Its sender says of itself what only an IMS client would.
+bool is_from_ims_client(const sip::Message& message);
+
+// It treats its recipient as a subscriber of an IMS.
+bool is_for_ims_client(const sip::Message& message);
+
 }  // namespace imslint::ims

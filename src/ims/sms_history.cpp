@@ -17,6 +17,11 @@ bool is_rp_data(std::string_view pdu) {
 
 void SmsHistory::observe(Context& context) {
   const sip::Message& message = context.message();
+  if (!message.is_request()) {
+    if (context[Source::request].message || message.status() / 100 != 2) return;
+    if (!context.current->from_ue()) submissions_ = 2;
+    return add_unanswered(context.current);
+  }
   if (message.body().size() < 2) return;
   // An RP message under a wrong label still takes its place in the exchange.
   const bool has_rp_type = static_cast<unsigned char>(message.body()[0]) <= kHighestRpType;
@@ -34,21 +39,29 @@ void SmsHistory::observe(Context& context) {
     context[Source::sms] = {submitted_, submissions_ > 1};
     context[Source::sms_ack] = {submit_report_, submissions_ > 1};
   }
+  add_unanswered(context.current);
+}
+
+void SmsHistory::add_unanswered(const ObservedPtr& message) {
   if (unanswered_.size() == kMaxUnansweredSms) unanswered_.erase(unanswered_.begin());
-  unanswered_.push_back(context.current);
+  unanswered_.push_back(message);
 }
 
 void SmsHistory::describe_report(Context& context) {
   const sip::Message& report = context.message();
+  const std::string_view replies_to = report.first(sip::HeaderId::in_reply_to).text;
+  // One wrong field is a fault. With both, the report is about a message that the capture lacks.
   const auto fit = [&](const ObservedPtr& data) {
-    if (data->sender() == context.current->sender()) return 0;
-    if (data->message->call_id() == report.first(sip::HeaderId::in_reply_to).text) return 3;
-    return data->message->body()[1] == report.body()[1] ? 2 : 1;
+    const bool is_seen = data->message->is_request();
+    if ((data->sender() == context.current->sender()) == is_seen) return 0;
+    if (data->message->call_id() == replies_to) return 4;
+    if (is_seen && data->message->body()[1] == report.body()[1]) return 3;
+    return !replies_to.empty() ? 0 : is_seen ? 1 : 2;
   };
   const auto best = std::max_element(unanswered_.rbegin(), unanswered_.rend(),
                                      [&](const auto& a, const auto& b) { return fit(a) < fit(b); });
   if (best == unanswered_.rend() || fit(*best) == 0) return;
-  context[Source::sms] = {*best};
+  if ((*best)->message->is_request()) context[Source::sms] = {*best};
   if (*best == submitted_) submit_report_ = context.current;
   unanswered_.erase(std::next(best).base());
 }

@@ -10,6 +10,8 @@ namespace {
 constexpr Micros kTimeKeptAfterCall = 130 * kSecond;
 // A message with a wrong Call-ID is looked for in this many calls of its UE.
 constexpr std::size_t kCallsSearched = 8;
+// The clients on one address that can take part in one call.
+constexpr std::size_t kMaxLegs = 16;
 
 std::string_view state_name(Dialog::State state) {
   return state == Dialog::State::early       ? "early"
@@ -26,7 +28,7 @@ Tracker::Tracker(Security declared, Notices& notices, std::function<void(const D
       on_dialog_(std::move(on_dialog)),
       on_call_end_(std::move(on_call_end)) {}
 
-Tracker::Placed Tracker::observe(Context& context, const sip::Message* answer) {
+Tracker::Placed Tracker::observe(Context& context, const Preview& preview) {
   const Observed& message = *context.current;
   drop_old_calls(message.envelope);
   Ue& ue = ue_at(message.ue_end().address);
@@ -35,14 +37,19 @@ Tracker::Placed Tracker::observe(Context& context, const sip::Message* answer) {
   const bool is_new_to_call = !known || (tracked->call.dialogs().empty() && tracked->call.is_over());
   const bool opens_dialog = is_new_to_call && !message.message->to_tag().empty() && ue.opens_dialog(message);
   tracked->call.observe(context, ue.losses, opens_dialog);
-  ue.observe(context, tracked->call, answer);
+  const Line& line = ue.observe(context, tracked->call, preview);
 
   Calls& was_in = tracked->is_over ? ended_ : live_;
   tracked->is_over = tracked->call.is_over();
   tracked->last_time = message.envelope.time;
   Calls& belongs_in = tracked->is_over ? ended_ : live_;
   belongs_in.splice(belongs_in.end(), was_in, tracked);
-  return {ue, tracked->call};
+  return {ue, line, tracked->call};
+}
+
+bool Tracker::seeks_server_port(const Observed& message) const {
+  const auto ue = ue_by_address_.find(message.ue_end().address);
+  return ue == ue_by_address_.end() || ue->second->seeks_server_port(message);
 }
 
 void Tracker::on_loss(const Loss& loss) {
@@ -61,15 +68,23 @@ void Tracker::finish() {
 Ue& Tracker::ue_at(const Address& address) {
   Ue*& ue = ue_by_address_[address];
   if (!ue) {
-    ue = &ues_.emplace_back(ues_.size(), address, declared_);
+    ue = &ues_.emplace_back(ues_.size(), address, declared_, notices_);
     newest_calls_.emplace_back();
   }
   return *ue;
 }
 
 std::optional<Tracker::Calls::iterator> Tracker::find_call(const Ue& ue, const Observed& message) {
-  const auto named = call_by_id_.find({ue.index(), message.message->call_id()});
-  if (named != call_by_id_.end()) return named->second;
+  const auto [first, end] = call_by_id_.equal_range({ue.index(), message.message->call_id()});
+  std::optional<Calls::iterator> named;
+  std::size_t legs = 0;
+  for (auto leg = first; leg != end; ++leg, ++legs) {
+    const Call& call = leg->second->call;
+    if (call.has_other_leg_in(message) || ue.is_for_other_line(message, call)) continue;
+    if (!named || (*named)->call.is_mirrored_by(message)) named = leg->second;
+  }
+  if (!named && legs == kMaxLegs) return first->second;
+  if (legs > 0) return named;
   const auto& newest = newest_calls_[ue.index()];
   const auto claimant =
       std::find_if(newest.rbegin(), newest.rend(), [&](auto other) { return other->call.claims(message); });
@@ -106,7 +121,8 @@ void Tracker::drop_oldest(Calls& calls) {
   }
   on_call_end_(*oldest.ue, oldest.call);
   std::erase_if(newest_calls_[oldest.ue->index()], [&](auto call) { return &*call == &oldest; });
-  call_by_id_.erase({oldest.ue->index(), oldest.call.id()});
+  const auto [first, end] = call_by_id_.equal_range({oldest.ue->index(), oldest.call.id()});
+  call_by_id_.erase(std::find_if(first, end, [&](const auto& leg) { return &*leg.second == &oldest; }));
   calls.pop_front();
 }
 

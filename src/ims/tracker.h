@@ -20,6 +20,7 @@ class Tracker {
 
   struct Placed {
     const Ue& ue;
+    const Line& line;
     const Call& call;
   };
 
@@ -27,9 +28,10 @@ class Tracker {
   Tracker(Security declared, Notices& notices, std::function<void(const DialogRecord&)> on_dialog,
           std::function<void(const Ue&, const Call&)> on_call_end);
 
-  // Fills in the context of `context.current`, and then learns from that message. `answer` is the final
-  // response to a REGISTER, if already known.
-  Placed observe(Context& context, const sip::Message* answer);
+  // Fills in the context of `context.current`, and then learns from that message.
+  Placed observe(Context& context, const Preview& preview);
+  // Whether only later messages can show the protected server port of the UE that sends this one.
+  bool seeks_server_port(const Observed& message) const;
   void on_loss(const Loss& loss);
   void finish();
 
@@ -69,7 +71,7 @@ class Tracker {
   std::deque<Ue> ues_;
   std::unordered_map<Address, Ue*, AddressHash> ue_by_address_;
   Calls live_, ended_;  // each with the least recently used first
-  std::unordered_map<Key, Calls::iterator, KeyHash> call_by_id_;
+  std::unordered_multimap<Key, Calls::iterator, KeyHash> call_by_id_;
   std::vector<std::vector<Calls::iterator>> newest_calls_;  // per UE
   std::uint64_t dialog_count_ = 0;
 };

@@ -30,15 +30,17 @@ int Transaction::fit(const Observed& response) const {
   return agreed == 2 ? 3 : static_cast<int>(same_call);
 }
 
-Transaction::Reliable* Transaction::acknowledged_by(const sip::Message& prack, const Dialog* in) {
+bool Transaction::Reliable::is_named_by(const sip::Message& prack) const {
   std::string_view rack = prack.first(sip::HeaderId::rack).text;
-  const auto number = parse_number(take_word(rack));
+  return parse_number(response->message->first(sip::HeaderId::rseq).text) == parse_number(take_word(rack));
+}
+
+Transaction::Reliable* Transaction::acknowledged_by(const sip::Message& prack, const Dialog* in) {
   Reliable* open = nullptr;
   Reliable* named = nullptr;
   for (Reliable& reliable : reliables) {
     if (in && reliable.dialog != in) continue;
-    if (parse_number(reliable.response->message->first(sip::HeaderId::rseq).text) == number)
-      named = &reliable;
+    if (reliable.is_named_by(prack)) named = &reliable;
     if (!reliable.acknowledged) open = &reliable;
   }
   return open && (!named || named->acknowledged) ? open : named;

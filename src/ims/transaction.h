@@ -13,6 +13,8 @@ struct Transaction {
     ObservedPtr response;
     const Dialog* dialog = nullptr;
     bool acknowledged = false;
+
+    bool is_named_by(const sip::Message& prack) const;
   };
 
   // `message` is the request, or the first response to one that the capture lacks.

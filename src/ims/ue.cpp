@@ -1,9 +1,11 @@
 #include "ims/ue.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "base/text.h"
-#include "sip/element.h"
+#include "ims/ports.h"
 #include "sip/uri.h"
 
 namespace imslint::ims {
@@ -15,167 +17,154 @@ namespace {
 // The last NOTIFY and its answer follow a de-registration.
 constexpr Micros kTimeKeptAfterDeregistration = 32 * kSecond;
 
-sip::HostPort sent_by_of(const sip::Message& message) {
-  return sip::split_host_port(sip::split_via(message.first(HeaderId::via).value).sent_by);
+bool is_emergency_service(std::string_view uri) {
+  return istarts_with(uri, "urn:service:sos");
 }
 
-bool names_emergency_service(const sip::Message& invite) {
-  return istarts_with(invite.request_uri(), "urn:service:sos") ||
-         istarts_with(invite.first(HeaderId::to).value, "urn:service:sos");
+// What tells the lines apart, from the surest sign to the weakest.
+auto fit_of(const Line& line, const Observed& message, const Call& call) {
+  const auto& registration = line.registration;
+  return std::tuple(line.carries(message), line.is_emergency() == call.is_emergency,
+                    line.has_peer_of(message), line.id() == call.line, line.has_identity_in(message),
+                    registration && registration->has_contact_in(message), line.reaches(message),
+                    registration && registration->is_registered());
 }
 
 }  // namespace
 
-Ue::Ue(std::size_t number, const Address& address, Security declared)
+Ue::Ue(std::size_t number, const Address& address, Security declared, Notices& notices)
     : index_(number),
       address_(address),
       name_(address.empty() ? "log" : address.to_string()),
       host_(address.to_host()),
-      declared_(declared) {}
+      declared_(declared),
+      notices_(notices) {}
 
-void Ue::observe(Context& context, Call& call, const sip::Message* answer) {
+const Line& Ue::observe(Context& context, Call& call, const Preview& preview) {
   const Observed& observed = *context.current;
-  const sip::Message& message = context.message();
   context.ue_host = host_;
-  std::erase_if(registrations_, [&](const Registration& registration) {
-    const bool is_over = registration.ended_before(observed.envelope.time - kTimeKeptAfterDeregistration);
-    context.starts_afresh |= is_over;
-    return is_over;
+  std::erase_if(lines_, [&](const Line& line) {
+    return line.registration &&
+           line.registration->ended_before(observed.envelope.time - kTimeKeptAfterDeregistration);
   });
 
-  Registration* registration = nullptr;
-  if (context.method == "REGISTER") {
-    registration = &registration_of_register(context);
-    if (message.is_request()) {
-      registration->on_register(context, declared_, answer);
-    } else {
-      registration->on_response(context);
-    }
-  } else {
-    if (context.current == call.origin() && context.method == "INVITE") classify_call(observed, call);
-    if (!call.is_unregistered) registration = registration_of(observed, call.is_emergency);
-    if (registration) registration->on_other(context);
-    context.set(Fact::emergency, call.is_emergency);
-    context.set(Fact::unregistered, call.is_unregistered);
-    describe_proxy_authentication(context);
-  }
-  context.set(Fact::registration_unseen, !registration);
-  if (message.method() == "MESSAGE") sms_.observe(context);
+  const bool is_registering = context.method == "REGISTER";
+  if (!is_registering) classify_call(context, call);
+  context.set(Fact::emergency, call.is_emergency);
+  context.set(Fact::unregistered, call.is_unregistered);
+  auto line = is_registering ? line_of_register(context) : line_of(observed, call);
+  if (line == lines_.end()) line = add_line(observed);
+  lines_.splice(lines_.begin(), lines_, line);
+  call.line = line->id();
+  line->observe(context, losses, preview, assumptions_);
+
   learn_about_device(context);
   context.set(Fact::behind_nat, !has_named_own_address_ && !observed.envelope.is_protected);
-  describe_security(context, registration);
+  return *line;
 }
 
 bool Ue::opens_dialog(const Observed& request) const {
   const sip::Message& message = *request.message;
   if (message.method() != "INVITE" && message.method() != "SUBSCRIBE") return false;
-  const bool seen_from_start = !registrations_.empty() && registrations_.back().is_seen_from_start();
+  const bool seen_from_start = std::ranges::any_of(lines_, [&](const Line& line) {
+    return line.registration && line.registration->is_seen_from_start() && line.reaches(request);
+  });
   if (!request.from_ue()) return seen_from_start && message.has(HeaderId::p_called_party_id);
   return (seen_from_start || message.cseq() == 1U) &&
          sip::same_uri(message.request_uri(), message.first(HeaderId::to).value);
 }
 
-Registration& Ue::registration_of_register(Context& context) {
+bool Ue::is_for_other_line(const Observed& message, const Call& call) const {
+  const auto own = std::ranges::find(lines_, call.line, &Line::id);
+  if (own == lines_.end() || own->reaches(message)) return false;
+  return call.is_mirrored_by(message) ||
+         std::ranges::any_of(lines_, [&](const Line& other) { return other.carries(message); });
+}
+
+bool Ue::seeks_server_port(const Observed& message) const {
+  const auto line = std::ranges::find_if(lines_, [&](const Line& known) { return known.reaches(message); });
+  return line == lines_.end() || line->seeks_server_port();
+}
+
+Ue::Lines::iterator Ue::line_of_register(const Context& context) {
   const ObservedPtr& request = context[Source::request].message;
-  const sip::Message& message = request ? *request->message : context.message();
-  const auto find = [&](auto fits) {
-    return std::find_if(registrations_.begin(), registrations_.end(), fits);
+  const Observed& observed = request ? *request : *context.current;
+  const auto fit = [&](const Line& line) {
+    return line.registration ? line.registration->fit(observed, line.reaches(observed)) : 0;
   };
-  auto found = find([&](const Registration& known) { return known.has_call_id(message.call_id()); });
-  if (found == registrations_.end())
-    found = find([&](const Registration& known) { return known.is_for_same_binding(message); });
-  if (found != registrations_.end()) {
-    std::rotate(found, found + 1, registrations_.end());
-    return registrations_.back();
+  if (const auto best = std::ranges::max_element(lines_, {}, fit); best != lines_.end() && fit(*best) > 0)
+    return best;
+
+  // A REGISTER over SAs that are in use refreshes an unseen registration, or adds an identity to a known one.
+  const bool is_on_sas = observed.envelope.is_protected || observed.message->has(HeaderId::security_verify);
+  const auto carrier = std::ranges::find_if(lines_, [&](const Line& line) {
+    return is_on_sas && (line.registration ? line.carries(observed) : line.reaches(observed));
+  });
+  Registration added(*observed.message);
+  if (carrier != lines_.end() && carrier->registration) added.share_sas_of(*carrier->registration);
+  const auto line = carrier != lines_.end() && !carrier->registration ? carrier : add_line(observed);
+  for (Line& other : lines_) {
+    if (!other.registration) other.forget_capabilities();
   }
-  if (registrations_.size() == kMaxRegistrations) registrations_.erase(registrations_.begin());
-  Registration& added = registrations_.emplace_back(message);
-  context.starts_afresh |= registrations_.size() > 1 && !added.is_emergency();
-  return added;
+  line->registration = std::move(added);
+  return line;
 }
 
-Registration* Ue::registration_of(const Observed& message, bool emergency) {
-  if (registrations_.empty()) return nullptr;
-  const auto rank = [&](const Registration& registration) {
-    return std::tuple(registration.carries(message), registration.is_emergency() == emergency,
-                      !registration.has_ended());
-  };
-  Registration& best = *std::max_element(registrations_.rbegin(), registrations_.rend(),
-                                         [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
-  // The ordinary registration may have come before the capture.
-  return best.is_emergency() && !emergency && !best.carries(message) ? nullptr : &best;
+Ue::Lines::iterator Ue::line_of(const Observed& message, const Call& call) {
+  auto best = lines_.end();
+  for (auto line = lines_.begin(); line != lines_.end(); ++line) {
+    if (!may_belong_to(*line, message, call)) continue;
+    if (line->id() == call.line && line->carries(message)) return line;
+    if (best == lines_.end() || fit_of(*line, message, call) > fit_of(*best, message, call)) best = line;
+  }
+  return best;
 }
 
-// TS 24.229 5.1.6.8.
-void Ue::classify_call(const Observed& invite, Call& call) {
-  if (!invite.from_ue()) return;
-  const sip::Message& message = *invite.message;
-  const Registration* registration = registration_of(invite, false);
-  call.is_emergency = names_emergency_service(message) || (registration && registration->is_emergency());
-  const bool anonymous = icontains(message.first(HeaderId::from).text, "anonymous");
-  const bool shows_registration = !registrations_.empty() || message.has(HeaderId::security_verify) ||
-                                  message.has(HeaderId::p_preferred_identity);
-  call.is_unregistered =
-      call.is_emergency && !invite.envelope.is_protected && (anonymous || !shows_registration);
+// One wrong value must not hide the line, or the fault would go unreported. A message with neither its ports
+// nor its identity belongs to a registration that came before the capture.
+bool Ue::may_belong_to(const Line& line, const Observed& message, const Call& call) const {
+  if (line.is_emergency() && !call.is_emergency && !line.carries(message)) return false;
+  if (line.id() == call.line || call.is_unregistered) return true;
+  if (has_forgotten_lines_) return line.reaches(message) && line.has_identity_in(message);
+  if (line.reaches(message) || line.carries(message)) return true;
+  const bool is_on_other_sas =
+      message.envelope.is_protected || message.message->has(HeaderId::security_verify);
+  return !is_on_other_sas && line.has_identity_in(message);
 }
 
-void Ue::describe_security(Context& context, const Registration* registration) {
+Ue::Lines::iterator Ue::add_line(const Observed& message) {
+  if (lines_.size() == kMaxLines) {
+    if (lines_.back().registration && !std::exchange(has_forgotten_lines_, true)) {
+      notices_.add(
+          "registration-limit", message.envelope.frame,
+          fmt::format("{} has more than {} registrations; the idlest are forgotten", name_, kMaxLines));
+    }
+    lines_.pop_back();
+  }
+  return lines_.emplace(lines_.begin(), ++line_count_, declared_);
+}
+
+// TS 24.229 5.1.6.8. Where the capture lacks the INVITE, any message of the call names the two parties.
+void Ue::classify_call(const Context& context, Call& call) {
   const Observed& observed = *context.current;
-  if (context.is(Fact::unregistered)) {
-    context.set(Fact::giba);
-    return;
-  }
-  Security security = registration ? registration->security() : Security::unknown;
-  if (security == Security::unknown) {
-    if (shown_ != Security::ipsec && security_shown_by(observed) != Security::unknown)
-      shown_ = security_shown_by(observed);
-    security = declared_ == Security::unknown ? shown_ : declared_;
-    has_shown_sas_ |= observed.envelope.is_protected || context.message().has(HeaderId::security_verify);
-    context.set(Fact::sa_missing, security == Security::ipsec && !has_shown_sas_);
-    if (!observed.envelope.is_protected || !verified_.knows_ports())
-      verified_.learn(context.message(), HeaderId::security_verify);
-  }
-  context.set(security == Security::ipsec    ? Fact::ipsec
-              : security == Security::digest ? Fact::digest
-                                             : Fact::giba);
-  if (security == Security::ipsec) describe_protection(context, registration);
-}
-
-void Ue::describe_protection(Context& context, const Registration* registration) const {
-  const Observed& observed = *context.current;
-  if (!observed.from_ue() || observed.envelope.is_protected || observed.envelope.synthetic) return;
-  const bool agreed = registration && registration->knows_protected_ports() && !registration->has_ended();
-  const bool between_ports =
-      agreed ? registration->is_between_protected_ports(observed) : verified_.has_ports(observed);
-  if (context.message().is_request()) {
-    const bool may_be_clear = context.method == "REGISTER" && !context.is(Fact::subsequent);
-    context.set(Fact::outside_sa,
-                (agreed || (!registration && verified_.knows_ports())) && !may_be_clear && !between_ports);
-  } else if (const ObservedPtr& request = context[Source::request].message;
-             request && request->envelope.is_protected) {
-    const std::uint16_t port = observed.network_end().port;
-    context.set(Fact::response_in_clear);
-    context.set(Fact::sent_as_directed,
-                between_ports || port == request->network_end().port ||
-                    port == parse_number(sent_by_of(*request->message).port).value_or(5060));
-  }
-}
-
-void Ue::describe_proxy_authentication(Context& context) {
   const sip::Message& message = context.message();
-  if (message.status() == 407) proxy_challenge_ = context.current;
-  if (!message.is_request()) return;
-  context[Source::challenge] = {proxy_challenge_, losses.since(proxy_challenge_, Sender::network)};
-  const std::string_view nonce = credential(message, "nonce");
-  if (nonce.empty() || context.method == "ACK" || context.method == "CANCEL") return;
-  const bool used = proxy_nonce_user_ && credential(*proxy_nonce_user_->message, "nonce") == nonce;
-  context[Source::nonce_user] = {used ? proxy_nonce_user_ : nullptr,
-                                 losses.since(proxy_nonce_user_, Sender::ue)};
-  // After one wrong nonce, the right one is not new.
-  const bool is_first_use =
-      proxy_challenge_ && (!proxy_nonce_user_ || proxy_nonce_user_->id < proxy_challenge_->id);
-  context.set(Fact::fresh_nonce, !used && is_first_use);
-  proxy_nonce_user_ = context.current;
+  const bool is_invite = context.current == call.origin() && context.method == "INVITE";
+  if (is_invite ? !observed.from_ue() : call.origin() || call.line != 0) return;
+  const bool ue_is_client = observed.from_ue() == message.is_request();
+  const sip::Element own = message.first(ue_is_client ? HeaderId::from : HeaderId::to);
+  const sip::Element peer = message.first(ue_is_client ? HeaderId::to : HeaderId::from);
+  call.is_emergency = call.is_unregistered = false;
+  if (is_emergency_service(message.request_uri()) || is_emergency_service(peer.value)) {
+    call.is_emergency = true;
+  } else if (is_invite && std::ranges::any_of(lines_, &Line::is_emergency)) {
+    const auto line = line_of(observed, call);
+    call.is_emergency = line != lines_.end() && line->is_emergency();
+  }
+  if (!call.is_emergency || observed.envelope.is_protected) return;
+  const bool shows_registration =
+      !is_invite || message.has(HeaderId::security_verify) || message.has(HeaderId::p_preferred_identity) ||
+      std::ranges::any_of(lines_, [](const Line& line) { return line.registration.has_value(); });
+  call.is_unregistered = icontains(own.text, "anonymous") || !shows_registration;
 }
 
 void Ue::learn_about_device(const Context& context) {
@@ -191,9 +180,8 @@ void Ue::learn_about_device(const Context& context) {
   if (message.is_request() && context.current == context[Source::origin].message)
     add_identity(message.first(HeaderId::from).value);
   if (!has_named_own_address_) {
-    const auto contact = sip::split_uri(message.first(HeaderId::contact).value);
-    has_named_own_address_ = (contact && Address::parse(contact->host) == address_) ||
-                             (message.is_request() && Address::parse(sent_by_of(message).host) == address_);
+    has_named_own_address_ = uri_names(message.first(HeaderId::contact).value, address_) ||
+                             (message.is_request() && Address::parse(sent_by(message).host) == address_);
   }
 }
 

@@ -1,43 +1,50 @@
 #pragma once
 
+#include <list>
 #include <string>
 #include <vector>
 
+#include "base/notice.h"
 #include "ims/call.h"
-#include "ims/registration.h"
-#include "ims/sms_history.h"
+#include "ims/line.h"
 
 namespace imslint::ims {
 
-// What is known of the UE at one address, apart from its calls.
+// What is known of one address, apart from its calls. It finds the line that each message belongs to.
 class Ue {
  public:
-  static constexpr std::size_t kMaxRegistrations = 16;
+  static constexpr std::size_t kMaxLines = 64;
   static constexpr std::size_t kMaxIdentities = 32;
 
   // `declared` is the security mechanism that the profile gives, if any.
-  Ue(std::size_t number, const Address& address, Security declared);
+  Ue(std::size_t number, const Address& address, Security declared, Notices& notices);
 
   // Adds to a context that `call` has filled in, and then learns from its message.
-  void observe(Context& context, Call& call, const sip::Message* answer);
+  const Line& observe(Context& context, Call& call, const Preview& preview);
 
   // Whether a request with a To tag and an unknown Call-ID is an initial one, whose tag is then a fault.
   bool opens_dialog(const Observed& request) const;
+  // Whether a message with the Call-ID of `call` is for another client on this address.
+  bool is_for_other_line(const Observed& message, const Call& call) const;
+  // Whether the message comes from a line whose protected server port only later messages can show.
+  bool seeks_server_port(const Observed& message) const;
 
   std::size_t index() const { return index_; }
   const std::string& name() const { return name_; }
   const std::string& model() const { return model_; }
   const std::vector<std::string>& identities() const { return identities_; }
+  const Assumptions& assumptions() const { return assumptions_; }
 
   Losses losses;
 
  private:
-  Registration& registration_of_register(Context& context);
-  Registration* registration_of(const Observed& message, bool emergency);
-  void classify_call(const Observed& invite, Call& call);
-  void describe_security(Context& context, const Registration* registration);
-  void describe_protection(Context& context, const Registration* registration) const;
-  void describe_proxy_authentication(Context& context);
+  using Lines = std::list<Line>;
+
+  Lines::iterator line_of_register(const Context& context);
+  Lines::iterator line_of(const Observed& message, const Call& call);
+  bool may_belong_to(const Line& line, const Observed& message, const Call& call) const;
+  Lines::iterator add_line(const Observed& message);
+  void classify_call(const Context& context, Call& call);
   void learn_about_device(const Context& context);
   void add_identity(std::string_view uri);
 
@@ -47,14 +54,12 @@ class Ue {
   std::string host_;
   std::string model_;
   std::vector<std::string> identities_;
-  std::vector<Registration> registrations_;  // the most recently used last
-  SmsHistory sms_;
   Security declared_;
-  // These three stand in for a registration that the capture lacks.
-  Security shown_ = Security::unknown;
-  bool has_shown_sas_ = false;
-  Agreement verified_{nullptr, nullptr};
-  ObservedPtr proxy_challenge_, proxy_nonce_user_;
+  Notices& notices_;
+  Lines lines_;  // the most recently used first
+  std::uint64_t line_count_ = 0;
+  Assumptions assumptions_;
+  bool has_forgotten_lines_ = false;
   bool has_named_own_address_ = false;
 };
 

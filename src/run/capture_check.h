@@ -13,7 +13,7 @@ namespace imslint::run {
 struct CheckOptions {
   const rules::Settings* settings = nullptr;
   extract::ExtractOptions extract;
-  std::vector<Address> ues;   // if any, these and no others are UEs
+  std::vector<Endpoint> ues;  // if any, these and no others are UEs; port 0 is the whole address
   bool second_thread = true;  // decode beside judging; off when other captures already fill the cores
 };
 

@@ -8,6 +8,7 @@ namespace imslint::run {
 
 JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
     : sink_(sink),
+      ues_given_(!options.ues.empty()),
       filter_(options.ues, *this, notices_),
       tracker_(
           options.settings->profile->security, notices_,
@@ -33,22 +34,47 @@ void JudgingStage::on_loss(const Loss& loss) {
   filter_.add(loss);
 }
 
-void JudgingStage::on_gm_message(ims::ObservedPtr message, const sip::Message* answer) {
+bool JudgingStage::seeks_server_port(const ims::Observed& message) const {
+  return tracker_.seeks_server_port(message);
+}
+
+void JudgingStage::on_gm_message(ims::ObservedPtr message, const ims::Preview& preview) {
   ims::Context context{std::move(message)};
-  const ims::Tracker::Placed placed = tracker_.observe(context, answer);
+  const ims::Tracker::Placed placed = tracker_.observe(context, preview);
   advertised_.resize(tracker_.ues().size());
-  judge_.start(context, advertised_[placed.ue.index()]);
+  rules::Advertised& advertised = advertised_[placed.ue.index()];
+  advertised.now = *context.capabilities;
+  judge_.start(context, advertised);
+  *context.capabilities = advertised.now;
   const rules::Judgement& judgement =
       procedure_ ? procedure_->judge(context, placed.ue, placed.call) : judge_.judge(judge_.choose_table());
 
   const ims::Observed& observed = *context.current;
   const sip::Message& sip = *observed.message;
   judged_ue_message_ |= observed.from_ue() && judgement.verdict != rules::Verdict::unmapped;
+  advise_on_late_start(context, judgement);
   const std::string_view cell =
       sessions_.observe(observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip);
   sink_.on_message({observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip.start_line(),
                     sip.call_id(), sip.text(), &judgement,
                     sip.is_request() ? sip.method() : sip.cseq_method(), cell});
+}
+
+void JudgingStage::advise_on_late_start(const ims::Context& context, const rules::Judgement& judgement) {
+  const bool lacks_registration = context.is(ims::Fact::registration_unseen) &&
+                                  !context[ims::Source::registration].message &&
+                                  !context.is(ims::Fact::unregistered);
+  const auto is_open = [](const rules::Finding& finding) {
+    return finding.verdict == rules::Verdict::inconclusive;
+  };
+  if (has_advised_ || !lacks_registration || !context.current->from_ue() ||
+      std::ranges::none_of(judgement.findings, is_open))
+    return;
+  has_advised_ = true;
+  notices_.add(
+      "no-registration", context.current->envelope.frame,
+      "the registration is not in the capture. To decide the rest, record while switching flight mode off, "
+      "or give px_PublicUserIdentity1 and px_ServiceRoute in a profile");
 }
 
 void JudgingStage::on_gm_loss(const Loss& loss) {
@@ -81,9 +107,10 @@ void JudgingStage::explain_nothing_judged(CaptureSummary& summary) const {
   const std::string cause =
       summary.sip.messages == 0 ? "the capture holds no readable SIP"
       : summary.sip.gm == 0
-          ? fmt::format(
-                "none of its {} SIP messages runs between a UE and its P-CSCF; name the UE with --ue ADDRESS",
-                summary.sip.messages)
+          ? fmt::format("none of its {} SIP messages runs between a UE and its P-CSCF; {}",
+                        summary.sip.messages,
+                        ues_given_ ? "check --ue, which needs ADDRESS:PORT where the two share an address"
+                                   : "name the UE with --ue ADDRESS[:PORT]")
           : "no table covers a message that a UE sent";
   summary.incomplete.push_back("no UE message was judged: " + cause);
 }

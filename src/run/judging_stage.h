@@ -24,12 +24,15 @@ class JudgingStage final : public extract::MessageSink, private ims::GmFilter::L
   void finish(CaptureSummary& summary);
 
  private:
-  void on_gm_message(ims::ObservedPtr message, const sip::Message* answer) override;
+  bool seeks_server_port(const ims::Observed& message) const override;
+  void on_gm_message(ims::ObservedPtr message, const ims::Preview& preview) override;
   void on_gm_loss(const Loss& loss) override;
   void on_repeat(const Envelope& envelope, const sip::Message& message) override;
+  void advise_on_late_start(const ims::Context& context, const rules::Judgement& judgement);
   void explain_nothing_judged(CaptureSummary& summary) const;
 
   report::Sink& sink_;
+  bool ues_given_;
   Notices notices_;
   ims::GmFilter filter_;
   ims::Tracker tracker_;
@@ -37,6 +40,7 @@ class JudgingStage final : public extract::MessageSink, private ims::GmFilter::L
   rules::Judge judge_;
   std::optional<rules::ProcedureJudge> procedure_;
   std::vector<rules::Advertised> advertised_;  // per UE
+  bool has_advised_ = false;
   bool judged_ue_message_ = false;
 };
 

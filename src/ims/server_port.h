@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "base/envelope.h"
+#include "sip/message.h"
+
+namespace imslint::ims {
+
+struct PortSighting {
+  std::uint16_t port = 0;
+  std::uint64_t frame = 0;
+};
+
+// Finds the UE's protected server port in what the network sends to it. The SAs join that port to the
+// P-CSCF's client port, and the UE's client port to the P-CSCF's server port (TS 33.203 7.1).
+class ServerPortFinder {
+ public:
+  // Takes a message of the UE. True if it is a request from the UE's client port to the P-CSCF's server port.
+  bool learn(const Envelope& envelope, const sip::Message& message);
+
+  // Takes a message of the network. The UE's own Via and Contact, echoed there, never suffice.
+  std::optional<PortSighting> find(const Envelope& envelope, const sip::Message& message) const;
+
+ private:
+  bool arrives_at_server_port(const Envelope& envelope, const sip::Message& message) const;
+
+  std::optional<std::uint16_t> ue_client_;
+  std::optional<std::uint64_t> network_client_;
+};
+
+// The Request-URI of an initial request of the network, if it is the Contact that the UE registered.
+std::string_view registered_contact_in(const Envelope& envelope, const sip::Message& message);
+
+}  // namespace imslint::ims
