@@ -9,7 +9,7 @@ from .errors import FlowError
 
 FLOWS = Path(__file__).resolve().parents[2] / "samples" / "flows"
 SENDERS = ("ue", "network", "to-core", "from-core")
-MARKS = ("unprotected", "clear", "udp", "tcp", "twice", "omit", "unsent", "uncopied")
+MARKS = ("unprotected", "clear", "udp", "tcp", "twice", "repeated", "stale", "omit", "unsent", "uncopied")
 MESSAGE_DIRECTIVES = ("@copy ", "@hex ")
 GUARD = re.compile(r"\?(!?\w+) (.*)")
 

@@ -39,6 +39,7 @@ class Handset:
         self.variables = self._identities()
         self.associations: list[SecurityAssociation] = []  # all that were ever set up
         self.in_use: tuple[Side, Side] | None = None  # the UE's side and the P-CSCF's
+        self._replaced: tuple[Side, Side] | None = None
         self._offers = 0
         self._challenges = 0
         self.new_offer()
@@ -80,6 +81,7 @@ class Handset:
                               auts=base64.b64encode(self.vector.auts).decode())
 
     def use_sas(self) -> None:
+        self._replaced = self.in_use
         self.in_use = ue, pcscf = self._offer
         for sender, receiver in ((ue, pcscf), (pcscf, ue)):
             for source, destination, spi in ((sender.client, receiver.server, receiver.spi_s),
@@ -96,11 +98,12 @@ class Handset:
                 return candidate
         return None
 
-    def endpoints(self, sender: str, protected: bool, returning: bool) -> tuple[Endpoint, Endpoint]:
+    def endpoints(self, sender: str, protected: bool, returning: bool,
+                  stale: bool = False) -> tuple[Endpoint, Endpoint]:
         """Source and destination. `returning`: a response on the TCP connection of its request."""
         outward = sender in ("ue", "to-core")
-        if protected and self.in_use:
-            near, far = self.in_use if outward else self.in_use[::-1]
+        if protected and (sides := self._replaced if stale else self.in_use):
+            near, far = sides if outward else sides[::-1]
             return (near.server, far.client) if returning else (near.client, far.server)
         ends = (self.pcscf, self.core) if sender.endswith("-core") else (self.address, self.pcscf)
         inner, outer = (Endpoint(address.packed, SIP_PORT) for address in ends)

@@ -14,6 +14,8 @@ START_MICROSECONDS = 1_704_067_200_000_000  # 2024-01-01T00:00:00Z
 UE_STAGGER_MICROSECONDS = 3_001
 FRAME_MICROSECONDS = 10
 LARGEST_PACKET = 65535
+# Until a transaction times out, with a T1 of 0.5 s and a T2 of 4 s (RFC 3261 17.1.2.2).
+REPEAT_MICROSECONDS = (500_000, 1_000_000, 2_000_000, *[4_000_000] * 7)
 
 
 class Frame(NamedTuple):
@@ -42,14 +44,17 @@ class Wire:
                         and self._handset.in_use is not None)
         self._time = max(self._time, self._start + sent.time)
         over_tcp = sent.transport == "tcp"
-        source, destination = self._handset.endpoints(sent.sender, protected, over_tcp and sent.is_response)
+        source, destination = self._handset.endpoints(sent.sender, protected, over_tcp and sent.is_response,
+                                                      "stale" in sent.marks)
         if over_tcp and sent.sender.endswith("-core"):
             source, destination = (self._own_core_port(end) for end in (source, destination))
         frames = self._connect(source, destination) if over_tcp else []
         protocol = packets.TCP if over_tcp else packets.UDP
         segments = (self._segments(source, destination, sent.data) if over_tcp
                     else [packets.udp(source, destination, sent.data)])
-        for attempt in range(2 if "twice" in sent.marks else 1):
+        pauses = REPEAT_MICROSECONDS if "repeated" in sent.marks else (0,) if "twice" in sent.marks else ()
+        for attempt, pause in enumerate((0, *pauses)):
+            self._time += pause
             parts = [part for segment in segments
                      for part in self._ip(source, destination, protocol, segment)]
             if self._options.scatter:

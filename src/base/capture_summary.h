@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/notice.h"
+#include "base/time.h"
 
 namespace imslint {
 
@@ -28,6 +29,7 @@ struct SipCounts {
 struct CaptureSummary {
   std::string file;
   std::uint64_t frames = 0;
+  Micros end = 0;  // the time of the last frame
   EspCounts esp;
   SipCounts sip;
   std::map<std::string, std::uint64_t> undecoded;  // frames that nothing could decode, by reason

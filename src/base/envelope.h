@@ -12,6 +12,12 @@ enum class Transport : std::uint8_t { unknown, udp, tcp, sctp, websocket, tls };
 
 enum class Sender : std::uint8_t { unknown, ue, network };
 
+// The values of an ipsec::Cipher and an ipsec::Integrity; the latter is `none` where it was not checked.
+struct EspAlgorithms {
+  std::uint8_t cipher = 0;
+  std::uint8_t integrity = 0;
+};
+
 // How one SIP message travelled.
 struct Envelope {
   // Wireshark's number of the frame that completes it; in a text log, its first line.
@@ -33,6 +39,8 @@ struct Envelope {
   Sender sender = Sender::unknown;
   // On a REGISTER whose RES is known, also from the capture itself: whether its AKA response follows from it.
   std::optional<bool> aka_response_correct;
+  // What opened its ESP, where that is known.
+  std::optional<EspAlgorithms> esp_algorithms;
 };
 
 // Evidence that SIP from `source` to `destination` may be missing from the capture: a TCP gap, a skipped

@@ -95,6 +95,7 @@ class Extractor {
     while (source->next(frame)) {
       frame.number += frames_before;
       summary_.frames = frame.number;
+      summary_.end = frame.time;
       frames_.read(frame);
     }
     // libwiretap's headers may point into its reader.

@@ -52,6 +52,9 @@ std::vector<KeyLearner::Mechanism> KeyLearner::mechanisms(const sip::Message& me
 void KeyLearner::on_message(Envelope& envelope, const sip::Message& message) {
   const bool is_register = message.method() == "REGISTER";
   esp_.unread().note_sip(envelope.source.address, envelope.destination.address, is_register);
+  if (envelope.is_protected)
+    envelope.esp_algorithms =
+        esp_.algorithms_of({envelope.source.address, envelope.destination.address, envelope.spi});
   if (is_register) on_register(envelope, message);
   if (message.status() == 401) on_challenge(envelope, message);
 }

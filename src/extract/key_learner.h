@@ -17,7 +17,7 @@ class KeyLearner {
  public:
   KeyLearner(ipsec::EspReader& esp, Notices& notices) : esp_(esp), notices_(notices) {}
 
-  // Takes each message on any leg, before the next packet is decoded. Sets `envelope.aka_response_correct`.
+  // Takes each message on any leg, before the next packet is decoded. Adds to `envelope` what the keys show.
   void on_message(Envelope& envelope, const sip::Message& message);
   // An authentication vector from a Cx answer, in raw bytes. `nonce` is RAND and AUTN. Any may be empty.
   void on_vector(std::uint64_t frame, std::string_view nonce, std::string_view ck, std::string_view ik,

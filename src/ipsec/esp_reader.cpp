@@ -98,6 +98,7 @@ std::optional<net::EspPayload> EspReader::open_without_key(const net::EspPacket&
     payload = read_null_packet(packet.bytes, id, *layout);
     if (on_sa && layout->iv_size == 0) on_sa(id, SaKeys{Cipher::null, Integrity::none, layout->icv_size});
   }
+  sa.algorithms = {static_cast<std::uint8_t>(sa.null_layout->iv_size == 0 ? Cipher::null : Cipher::aes_gmac)};
   ++counts_.decrypted;
   if (!sa.was_noted_unverified && !ring_.files().vectors().empty()) {
     sa.was_noted_unverified = true;
@@ -110,9 +111,16 @@ std::optional<net::EspPayload> EspReader::open_without_key(const net::EspPacket&
   return payload;
 }
 
+std::optional<EspAlgorithms> EspReader::algorithms_of(const SaId& id) const {
+  const auto sa = sas_.find(id);
+  return sa == sas_.end() ? std::nullopt : sa->second.algorithms;
+}
+
 void EspReader::count_opened(Sa& sa) {
+  const SaKeys& keys = sa.transform->keys();
+  sa.algorithms = {static_cast<std::uint8_t>(keys.cipher), static_cast<std::uint8_t>(keys.integrity)};
   sa.misses = 0;
-  sa.was_verified = sa.transform->keys().checks_integrity();
+  sa.was_verified = keys.checks_integrity();
   ++counts_.decrypted;
   if (sa.was_verified) ++counts_.verified;
 }

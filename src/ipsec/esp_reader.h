@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/capture_summary.h"
+#include "base/envelope.h"
 #include "ipsec/key_ring.h"
 #include "ipsec/key_search.h"
 #include "ipsec/payload.h"
@@ -34,6 +35,8 @@ class EspReader {
   UnreadEsp& unread() { return unread_; }
   // `agreement` has at least one SA. Its SPIs may have been in use with other keys.
   void agree(Agreement agreement, std::uint64_t frame);
+  // Those that opened the last packet of the SA.
+  std::optional<EspAlgorithms> algorithms_of(const SaId& id) const;
   const EspCounts& counts() const { return counts_; }
 
   // Called when an SA is first read, and when its keys change.
@@ -49,6 +52,7 @@ class EspReader {
     std::uint64_t last_used = 0;
     std::size_t embedded_count = 0;
     std::uint32_t last_sequence = 0;
+    std::optional<EspAlgorithms> algorithms;
     bool was_verified = false;
     bool was_noted_unverified = false;
   };

@@ -53,13 +53,6 @@ std::vector<std::pair<std::string, std::string>> join_repeats(const rules::Judge
   return joined;
 }
 
-report::FindingEntry unpack_finding(const std::string& packed) {
-  report::FindingEntry finding;
-  const char* bytes = packed.data();
-  report::unpack(bytes, finding);
-  return finding;
-}
-
 }  // namespace
 
 template <class Entry>
@@ -125,16 +118,23 @@ void Collector::on_procedure(const rules::ProcedureRecord& procedure) {
     last_message = std::max(last_message, step.message);
   }
   add(entry);
-  for (const rules::LateFinding& late : procedure.findings) {
-    fill_finding(finding_, late.finding);
-    finding_.message = late.message != 0 ? late.message : last_message;
-    finding_.frame = late.frame;
-    finding_.ue = procedure.ue;
-    sanitizer_.apply(finding_);
-    report::Packer packed;
-    report::pack(packed, finding_);
-    late_findings_.emplace(finding_.message, packed.bytes());
-  }
+  for (const rules::LateFinding& late : procedure.findings)
+    add_late(procedure.ue, late, {.finding = {.message = late.message != 0 ? late.message : last_message}});
+}
+
+void Collector::on_late_finding(std::string_view ue, const rules::LateFinding& late, std::string_view text) {
+  const bool keeps_text = texts_.with_findings && late.finding.verdict >= report::Verdict::warn;
+  add_late(ue, late, {{.message = late.message}, keeps_text ? text : std::string_view(), true},
+           report::find_keys(text));
+}
+
+void Collector::add_late(std::string_view ue, const rules::LateFinding& late, LateFindings::Entry entry,
+                         const std::vector<std::string_view>& known_keys) {
+  fill_finding(entry.finding, late.finding);
+  entry.finding.frame = late.frame;
+  entry.finding.ue = ue;
+  sanitizer_.apply(entry, known_keys);
+  late_findings_.add(entry);
 }
 
 void Collector::on_ue(const report::UeRecord& ue) {
@@ -181,28 +181,7 @@ void Collector::finish(const CaptureSummary& summary) {
   entry.incomplete.assign(summary.incomplete.begin(), summary.incomplete.end());
   add(entry);
   part_.close();
-  if (!late_findings_.empty()) insert_late_findings();
-}
-
-void Collector::insert_late_findings() {
-  // Rebuilding the findings beside their messages keeps them in order, and raises the messages' verdicts.
-  report::Spool<report::FindingEntry>& findings = part_.spool<report::FindingEntry>();
-  const report::Spool<report::FindingEntry> early = findings.take();
-  report::Spool<report::FindingEntry>::Reader reader(early);
-  bool more = reader.next(finding_);
-  auto late = late_findings_.begin();
-  part_.spool<report::MessageEntry>().rewrite(
-      [&](report::MessageEntry& message, report::Spool<report::MessageEntry>& into) {
-        for (; more && finding_.message == message.id; more = reader.next(finding_)) findings.add(finding_);
-        reader.release();
-        for (; late != late_findings_.end() && late->first == message.id; ++late) {
-          const report::FindingEntry finding = unpack_finding(late->second);
-          message.verdict = std::max(message.verdict, finding.verdict);
-          findings.add(finding);
-        }
-        into.add(message);
-      });
-  findings.close();
+  late_findings_.insert();
 }
 
 }  // namespace imslint::run

@@ -1,13 +1,12 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
-#include <string>
 
 #include "base/capture_summary.h"
 #include "report/model/records.h"
 #include "report/model/report.h"
 #include "report/privacy/sanitizer.h"
+#include "run/late_findings.h"
 
 namespace imslint::run {
 
@@ -20,9 +19,10 @@ struct TextPolicy {
 // Fills a Part with the results of one capture.
 class Collector final : public report::Sink {
  public:
-  Collector(report::Part& part, TextPolicy texts) : part_(part), texts_(texts) {}
+  Collector(report::Part& part, TextPolicy texts) : part_(part), texts_(texts), late_findings_(part) {}
 
   void on_message(const report::MessageRecord& message) override;
+  void on_late_finding(std::string_view ue, const rules::LateFinding& late, std::string_view text) override;
   void on_dialog(const ims::DialogRecord& dialog) override;
   void on_procedure(const rules::ProcedureRecord& procedure) override;
   void on_ue(const report::UeRecord& ue) override;
@@ -34,7 +34,8 @@ class Collector final : public report::Sink {
  private:
   template <class Entry>
   void add(Entry& entry, const std::vector<std::string_view>& known_keys = {});
-  void insert_late_findings();
+  void add_late(std::string_view ue, const rules::LateFinding& late, LateFindings::Entry entry,
+                const std::vector<std::string_view>& known_keys = {});
 
   report::Part& part_;
   TextPolicy texts_;
@@ -43,7 +44,7 @@ class Collector final : public report::Sink {
   report::MessageEntry message_;
   report::FindingEntry finding_;
   report::DialogEntry dialog_;
-  std::multimap<std::uint64_t, std::string> late_findings_;  // packed, by message
+  LateFindings late_findings_;
 };
 
 }  // namespace imslint::run

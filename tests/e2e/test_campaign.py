@@ -10,7 +10,7 @@ import pytest
 from support import check, imslint
 from tracegen import Options, generate, write_pcap
 
-OTHER_HANDSET = {"model": "Other/2", "access": "3GPP-NR-FDD;utran-cell-id-3gpp=00101000002A"}
+OTHER_HANDSET = {"model": "Other/2", "access": "3GPP-NR-FDD;utran-cell-id-3gpp=0010100002A000000001"}
 FILES = ["day/1.pcap", "day/2.pcap", "day/3.pcap", "day/night/9.pcap", "day/night/10.pcap"]
 
 
@@ -88,7 +88,7 @@ def test_calls_have_outcomes_and_delays(drive):
     assert [round(float(rows[0][name])) for name in ("to_ringing_ms", "to_answer_ms", "duration_ms")] == [
         140, 2200, 10040]
     assert (rows[4]["release_reason"], rows[4]["model"], rows[4]["cell"]) == (
-        'RELEASE_CAUSE;cause=2;text="RTP timeout"', "Other/2", "00101000002a")
+        'RELEASE_CAUSE;cause=2;text="RTP timeout"', "Other/2", "0010100002a000000001")
 
 
 def test_the_campaign_is_summed_up_by_model_and_cell(drive, whole):
@@ -98,7 +98,7 @@ def test_the_campaign_is_summed_up_by_model_and_cell(drive, whole):
         ("Example-Handset/1.0", 2, 3, 1, 1, 0, whole.report["summary"]["fail"]),
         ("Other/2", 2, 2, 1, 0.5, 1, 0)]
     assert {cell["name"]: cell["calls"] for cell in campaign["cells"] if cell["calls"]} == {
-        "0010100010000101": 3, "00101000002a": 2}
+        "0010100010000101": 3, "0010100002a000000001": 2}
     assert round(campaign["total"]["median_registration_delay_ms"]) == 60
     text = imslint("check", "day", "--format", "text", "--brief", cwd=drive).stdout
     assert all(part in text for part in ("By handset model", "By cell", "By rule", "80% (4/5)"))

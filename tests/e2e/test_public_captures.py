@@ -31,9 +31,9 @@ FAILURES = {
     "nonipsec_reg.pcapng": set(product([155], ("Via", "Require", "Proxy-Require", "Security-Client"))),
     "volte.pcapng": set(),
     # Each REGISTER has a user in its Request-URI and registers a tel URI. The INVITE has no Accept, and
-    # calls a local number without a phone-context.
+    # calls a local number without a phone-context. The ACK for the 200 has the branch of the INVITE.
     "gtp-iphone.pcap": {*product((14, 27, 100), ("Request-Line", "From", "To")), (40, "Accept"),
-                        (40, "Request-Line")},
+                        (40, "Request-Line"), (52, "Via")},
     "51_esp_sip.pcapng.gz": set(),
     "50_sip_ott.pcap.gz": set(),
 }

@@ -39,6 +39,9 @@ class Sink {
  public:
   virtual ~Sink() = default;
   virtual void on_message(const MessageRecord& message) = 0;
+  // About a message that has come before, whose text is `text`.
+  virtual void on_late_finding(std::string_view /*ue*/, const rules::LateFinding& /*late*/,
+                               std::string_view /*text*/) {}
   virtual void on_dialog(const ims::DialogRecord& dialog) = 0;
   virtual void on_procedure(const rules::ProcedureRecord& procedure) = 0;
   virtual void on_ue(const UeRecord& ue) = 0;

@@ -27,6 +27,7 @@ class Spool {
     if (!open_block_.bytes().empty()) store_block();
     open_block_.free();
   }
+  BlockStore& store() const { return *store_; }
   std::uint64_t size() const { return size_; }
   // Each block holds whole entries, at least one.
   std::size_t block_count() const { return blocks_.size(); }

@@ -51,6 +51,7 @@ std::string coverage_of(const Table& table) {
   if (table.sender != Sender::unknown)
     text += table.sender == Sender::ue ? " from the UE" : " from the network";
   if (!table.when_text.empty()) text += ", when " + table.when_text;
+  if (table.covers_rest) return text + ", if no other table does";
   return table.covers_all ? text + ", beside its own table" : text;
 }
 
@@ -203,6 +204,8 @@ std::string list_names(const CatalogueRequest& request) {
   for (const ims::Term& fact : circumstance_terms()) add(fact.name, fact.meaning);
   for (const ims::Term& fact : ims::fact_terms()) add(fact.name, fact.meaning);
   for (const Definition& fact : vocabulary.facts) add(fact.name, fact.text);
+  text += "\nLapses\n";
+  for (const ims::Term& lapse : ims::lapse_terms()) add(lapse.name, lapse.meaning);
   text += "\nCapabilities\n";
   for (const Definition& capability : vocabulary.capabilities) add("ics." + capability.name, capability.text);
   text += "\nParameters\n";

@@ -6,6 +6,10 @@ namespace imslint::rules {
 
 std::string demand_of(const Row& row) {
   if (row.check == Check::none) return "not judged";
+  if (row.check == Check::avoids) {
+    const ims::Term& lapse = ims::lapse_terms()[static_cast<std::size_t>(row.lapse)];
+    return fmt::format("avoids {}: {}", lapse.name, lapse.meaning);
+  }
   if (row.check >= Check::well_formed) return row.check_name;
   std::string text = row.each ? fmt::format("for each {}: ", row.each->text) : "";
   if (row.check == Check::holds) return text + row.values.front();

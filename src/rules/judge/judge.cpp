@@ -40,9 +40,13 @@ Judge::Judge(const Settings& settings, const ipsec::Secrets* secrets, Notices& n
       notices_(notices),
       shortlists_(settings),
       evaluation_(settings.rules->vocabulary(), *settings.profile, settings.lab_mode) {
-  for (const Table* table : settings.rules->general_tables()) {
-    for (const Rule& rule : table->rules) {
-      if (rule.row->check == Check::well_formed) syntax_rule_ = &rule;
+  for (const auto* tables : {&settings.rules->general_tables(), &settings.rules->suite_tables()}) {
+    for (const Table* table : *tables) {
+      for (const Rule& rule : table->rules) {
+        if (rule.row->check == Check::well_formed) syntax_rule_ = &rule;
+        if (rule.row->check == Check::avoids && shortlists_.is_in_force(rule))
+          lapse_rules_.push_back({table, &rule});
+      }
     }
   }
 }
@@ -99,19 +103,30 @@ Judgement& Judge::judge(const Table* table) {
   judge_defects(false);
   // The suites come last, so that a defect which the tables know keeps their rule id.
   for (const Table* general : settings_.rules->suite_tables()) judge_general(*general);
-  std::erase_if(judgement_.findings,
-                [&](const Finding& finding) { return settings_.rules->is_muted(finding.rule); });
-  std::erase_if(judgement_.passed, [&](std::string_view rule) { return settings_.rules->is_muted(rule); });
+  judge_lapses();
+  drop_muted();
   for (const Finding& finding : judgement_.findings)
     judgement_.verdict = std::max(judgement_.verdict, finding.verdict);
   record_sms();
   return judgement_;
 }
 
+void Judge::drop_muted() {
+  std::erase_if(judgement_.findings,
+                [&](const Finding& finding) { return settings_.rules->is_muted(finding.rule); });
+  std::erase_if(judgement_.passed, [&](std::string_view rule) { return settings_.rules->is_muted(rule); });
+}
+
 // Beside the tables of Annex A, syntax and protection alone do not make a message pass.
 void Judge::judge_general(const Table& table) {
+  // Rows that avoid a lapse are judged only when there is one.
+  const auto is_for_lapse = [](const Rule& rule) { return rule.row->check == Check::avoids; };
+  const bool is_settled = judgement_.verdict != Verdict::unmapped;
+  if (table.covers_rest ? !judgement_.table.empty()
+                        : is_settled && std::ranges::all_of(table.rules, is_for_lapse))
+    return;
   if (!covers(table)) return;
-  if (judgement_.verdict == Verdict::unmapped &&
+  if (!is_settled &&
       (settings_.rules->suite_of(table) != kTablesSuite || !settings_.rules->has_own_tables())) {
     judgement_.verdict = Verdict::pass;
   }
@@ -155,7 +170,7 @@ void Judge::judge_rule(const Rule& rule) {
   if (evaluation_.budget().is_spent()) return give_up(rule);
   if (outcome == Outcome::kept && settings_.list_passed) judgement_.passed.emplace_back(rule.id);
   if (outcome == Outcome::kept || outcome == Outcome::not_judged) return;
-  const std::string_view line = offending_line(message, row.header, explanation_.observed);
+  const std::string_view line = line_of(row);
   if (outcome == Outcome::broken) {
     add_finding(rule, row.header, sender_verdict(), line);
     name_conditions(rule.when);
@@ -164,6 +179,10 @@ void Judge::judge_rule(const Rule& rule) {
     add_finding(rule, row.header, Verdict::inconclusive, line);
   }
   explanation_ = {};
+}
+
+std::string_view Judge::line_of(const Row& row) const {
+  return offending_line(evaluation_.context().message(), row.header, explanation_.observed);
 }
 
 Outcome Judge::judge_row(const Rule& rule) {

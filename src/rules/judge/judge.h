@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "base/notice.h"
@@ -25,12 +26,19 @@ class Judge {
 
   // Turns to a message, and learns what it advertises.
   void start(const ims::Context& context, Advertised& advertised);
+  // What its place among the other messages has shown. `lapses` must last until it is judged.
+  void note(const ims::Lapses& lapses) { lapses_ = &lapses; }
   bool holds(const Condition& condition) { return evaluation_.holds(condition); }
   // The table that covers it, or null.
   const Table* choose_table();
   // Judges it against `table` and the tables that cover all messages, and marks its faults. The result is
   // valid until the next call.
   Judgement& judge(const Table* table);
+  // Judges a breach that concerns an earlier message, between one message and the next. The result is valid
+  // until the next call.
+  std::span<Finding> judge_late(const ims::Breach& breach);
+  // False if no row asks for them, so that they need not be looked for.
+  bool judges_lapses() const { return !lapse_rules_.empty(); }
 
   std::vector<CapabilityRecord> capabilities(const Advertised& advertised) const;
   // Whether any message took too much work to be judged to its end.
@@ -42,6 +50,11 @@ class Judge {
     std::uint32_t item;  // 0: every row of the header
   };
 
+  struct LapseRule {
+    const Table* table;
+    const Rule* rule;
+  };
+
   bool covers(const Table& table);
   void judge_general(const Table& table);
   void choose_conditions(const Table& table, bool list);
@@ -49,6 +62,10 @@ class Judge {
   void judge_rule(const Rule& rule);
   Outcome judge_row(const Rule& rule);
   void give_up(const Rule& rule);
+  void judge_lapses();
+  void judge_breach(const ims::Breach& breach);
+  void drop_muted();
+  std::string_view line_of(const Row& row) const;
   void judge_defects(bool of_grammar);
   void add_finding(const Rule& rule, std::string_view header, Verdict verdict, std::string_view line);
   void name_conditions(const Condition& condition);
@@ -63,6 +80,8 @@ class Judge {
   Notices& notices_;
   const Rule* syntax_rule_ = nullptr;
   const Table* table_ = nullptr;  // whose rows are being judged
+  std::vector<LapseRule> lapse_rules_;
+  const ims::Lapses* lapses_ = nullptr;
   Shortlists shortlists_;
   Evaluation evaluation_;
   Judgement judgement_;

@@ -40,7 +40,8 @@ class ProblemWriter {
  private:
   std::string fill_in(std::string_view pattern) const {
     const ims::Observed& evidence = earlier_ ? *earlier_ : *context_.current;
-    const std::string frame = std::to_string(evidence.envelope.frame);
+    const std::string frame =
+        std::to_string(mismatch_.frame != 0 ? mismatch_.frame : evidence.envelope.frame);
     const std::pair<std::string_view, std::string_view> fields[] = {
         {"{observed}", mismatch_.observed}, {"{expected}", mismatch_.expected}, {"{frame}", frame}};
     std::string text;

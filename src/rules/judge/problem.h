@@ -16,6 +16,7 @@ struct Mismatch {
   bool is_missing = false;         // nothing was selected
   const Selector* from = nullptr;  // of the row: where the expected value was found
   std::string_view found;          // that value; of "includes", those that are lacking
+  std::uint64_t frame = 0;         // of the evidence, where no selector names it
 };
 
 std::string state_problem(const Row& row, const ims::Context& context, const Mismatch& mismatch);

@@ -8,7 +8,8 @@ const std::vector<Shortlists::Entry>& Shortlists::of(const Table& table, const E
   const auto [known, is_new] = lists_.try_emplace({&table, evaluation.bits()});
   if (!is_new) return known->second;
   for (const Rule& rule : table.rules) {
-    if (!is_in_force(rule)) continue;
+    if (rule.row->check == Check::none || rule.row->check >= Check::well_formed || !is_in_force(rule))
+      continue;
     const std::optional<bool> holds = evaluation.settled_by_bits(rule.when);
     // The condition of a row with "each" is evaluated for each item.
     if (holds.value_or(true)) known->second.push_back({&rule, !holds.has_value() && !rule.row->each});
@@ -19,8 +20,7 @@ const std::vector<Shortlists::Entry>& Shortlists::of(const Table& table, const E
 bool Shortlists::is_in_force(const Rule& rule) const {
   const Profile& profile = *settings_.profile;
   const Row& row = *rule.row;
-  if (row.check == Check::none || row.check >= Check::well_formed || (rule.lab_only && !settings_.lab_mode))
-    return false;
+  if (rule.lab_only && !settings_.lab_mode) return false;
   const bool needs_parameter = row.values.empty() && !row.from.empty() && row.check != Check::differs &&
                                row.from.front().root == Root::parameter;
   if (needs_parameter && profile.parameters[row.from.front().index].empty()) return false;

@@ -22,6 +22,8 @@ class Shortlists {
 
   // For the evaluation's message, once the table's conditions are set. Valid until the next call.
   const std::vector<Entry>& of(const Table& table, const Evaluation& evaluation);
+  // Whether the mode and the profile let the row be judged.
+  bool is_in_force(const Rule& rule) const;
 
  private:
   struct Key {
@@ -32,8 +34,6 @@ class Shortlists {
   struct KeyHash {
     std::size_t operator()(const Key& key) const noexcept;
   };
-
-  bool is_in_force(const Rule& rule) const;
 
   const Settings& settings_;
   std::unordered_map<Key, std::vector<Entry>, KeyHash> lists_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/address.h"
 #include "base/text.h"
 #include "sip/char_class.h"
 #include "sip/params.h"
@@ -59,6 +60,24 @@ bool is_mac_address(const Value& value) {
   return digits.size() == 12 && all_hex(digits);
 }
 
+// MCC and MNC in decimal digits, then tracking area and cell in hex (TS 24.229 7.2A.4.3).
+bool is_cell_id(std::string_view text, std::initializer_list<std::size_t> hex_lengths) {
+  constexpr std::size_t kShortPlmn = 5;
+  return all_hex(text) && std::ranges::any_of(hex_lengths, [&](std::size_t length) {
+           return (text.size() == kShortPlmn + length || text.size() == kShortPlmn + 1 + length) &&
+                  std::all_of(text.begin(), text.end() - static_cast<std::ptrdiff_t>(length), is_digit);
+         });
+}
+
+// Neither unspecified, nor loopback, nor multicast.
+bool is_remote_address(const Value& value) {
+  const auto address = Address::parse(value.text);
+  const std::string text = address ? address->to_string() : "";
+  const std::uint64_t first_byte = parse_number(text.substr(0, text.find('.'))).value_or(1);
+  return text != "::" && text != "::1" && !matches_pattern(text, "ff*:*", true) && first_byte != 0 &&
+         first_byte != 127 && first_byte < 224;
+}
+
 bool is_nai(const Value& value) {
   std::string_view realm = value.text;
   return !take_until(realm, '@').empty() && sip::is_valid_host(realm);
@@ -104,6 +123,16 @@ constexpr Form kForms[] = {
     {"uri-or-address", "a URI or user@domain", is_uri_or_address},
     {"imei-urn", "<urn:gsma:imei:NNNNNNNN-NNNNNN-N>", is_imei_urn},
     {"access-info", "an access type, with the cell on a cellular access", is_access_info},
+    // The tracking area is longer on a 5G core, and a private network appends its NID.
+    {"e-utran-cell", "MCC, MNC and 11 hex digits (13 on a 5G core)",
+     [](const Value& value) {
+       return is_cell_id(value.text, {11, 13});
+     }},
+    {"nr-cell", "MCC, MNC and 15 hex digits",
+     [](const Value& value) {
+       return is_cell_id(value.text, {15, 26});
+     }},
+    {"remote-address", "the address of another host", is_remote_address},
     {"mac-address", "a MAC address", is_mac_address},
     {"aka-nonce", "base64 of at least 32 bytes",
      [](const Value& value) { return base64_decode(value.text).value_or("").size() >= 32; }},

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/envelope.h"
+#include "ims/conduct/lapse.h"
 #include "rules/language/condition.h"
 #include "rules/language/forms.h"
 
@@ -33,6 +34,7 @@ enum class Check : std::uint8_t {
   holds,
   digest,
   well_formed,  // this and the following are judged by the engine, not row by row
+  avoids,
   no_step_missing,
   nothing_unexpected,
 };
@@ -51,7 +53,8 @@ struct Row {
   std::vector<Selector> from;
   std::optional<Kind> as;
   const Form* form = nullptr;
-  Condition requirement;  // of the check "holds"
+  Condition requirement;                 // of the check "holds"
+  ims::Lapse lapse = ims::Lapse::count;  // of the check "avoids"
   std::vector<Condition> excuses;
   bool compares_like_with_like = false;  // "select" and the first "from" differ only in their source
   bool optional = false;
@@ -85,6 +88,7 @@ struct Table {
   int priority = 0;
   bool covers_messages = false;  // else only a procedure or another table refers to it
   bool covers_all = false;       // it applies beside each message's own table
+  bool covers_rest = false;      // with covers_all: only where the message has no table of its own
   std::vector<Definition> conditions;
   std::vector<Rule> rules;
 };

@@ -34,6 +34,7 @@ constexpr CheckName kCheckNames[] = {
     {"holds", Check::holds, true},
     {"digest", Check::digest},
     {"well-formed", Check::well_formed},
+    {"avoids", Check::avoids, true},
     {"no-step-missing", Check::no_step_missing},
     {"nothing-unexpected", Check::nothing_unexpected},
 };
@@ -72,6 +73,12 @@ void load_operands(const JsonObject& json, const Vocabulary& vocabulary, Row& ro
     throw InputError("the check \"range\" needs a \"value\" of two numbers");
   }
   if (row.check == Check::form) row.form = &entry_named(forms(), json.required_text("value"), "form");
+  if (row.check == Check::avoids) {
+    const auto lapses = ims::lapse_terms();
+    row.lapse =
+        static_cast<ims::Lapse>(&entry_named(lapses, json.required_text("value"), "lapse") - lapses.data());
+    row.problem = json.required_text("problem");
+  }
   if (row.check == Check::holds) {
     row.requirement = parse_condition(json.required_text("value"), vocabulary, {});
     row.expected = json.required_text("expected");

@@ -98,8 +98,9 @@ Table TableLoader::load(const JsonObject& json, const Table* base) {
 void TableLoader::load_coverage(const JsonObject& json, Table& table) const {
   const auto covers = json.object("covers");
   if (!covers) return;
-  covers->allow_only({"all", "method", "status", "sender", "when", "priority"});
-  table.covers_all = covers->flag("all");
+  covers->allow_only({"all", "rest", "method", "status", "sender", "when", "priority"});
+  table.covers_rest = covers->flag("rest");
+  table.covers_all = covers->flag("all") || table.covers_rest;
   table.covers_messages = !table.covers_all;
   table.methods = covers->texts("method");
   for (std::string& method : table.methods) {
