@@ -23,7 +23,7 @@ struct Envelope {
   // Wireshark's number of the frame that completes it; in a text log, its first line.
   std::uint64_t frame = 0;
   Micros time = 0;
-  Endpoint source;  // of the innermost IP packet; empty in a text log
+  Endpoint source;  // of the innermost IP packet; in a text log, as far as it shows
   Endpoint destination;
   Transport transport = Transport::unknown;
   // In transport-mode ESP between these two addresses. A tunnel around the packet (VoWiFi) does not count.
@@ -33,6 +33,8 @@ struct Envelope {
   bool synthetic = false;
   // Line endings or the body were rewritten by a logger, so lengths and binary bodies prove nothing.
   bool rewritten = false;
+  // The log left the body out or spoiled it, and the message is passed on without one.
+  bool body_is_lost = false;
   // A copy from another capture point, or a retransmission.
   bool is_repeat = false;
   // Set only where the input itself says who sent the message.

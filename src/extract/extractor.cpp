@@ -72,12 +72,24 @@ class Extractor {
       summary_.frames += log.lines;
       return report_end(input, input.damage());
     }
-    if (!input.is_regular_file())
-      throw InputError(
-          fmt::format("{}: cannot read the capture: it is no capture file and no SIP log", input.name()));
-    // Some capture formats are text.
-    capture::InputStream again(path);
-    read_frames(again);
+    if (!input.is_regular_file() || !read_text_as_frames(path)) {
+      throw InputError(fmt::format(
+          "{}: cannot read the capture: it is no capture file and no SIP log (the text holds no SIP message)",
+          input.name()));
+    }
+  }
+
+  // Some capture formats are text. Which one libwiretap guesses for other text helps nobody.
+  bool read_text_as_frames(const std::string& path) {
+    const std::uint64_t frames_before = summary_.frames;
+    try {
+      capture::InputStream input(path);
+      read_frames(input);
+    } catch (const InputError&) {
+      if (summary_.frames > frames_before) throw;
+      return false;
+    }
+    return true;
   }
 
   void read_frames(capture::InputStream& input) {

@@ -9,7 +9,7 @@ namespace imslint::extract {
 
 struct LogCounts {
   std::uint64_t lines = 0;
-  std::uint64_t messages = 0;
+  std::uint64_t messages = 0;  // read or not
 };
 
 // Puts the messages of a text log in the outbox. Its lines are numbered on from `lines_before`.

@@ -73,8 +73,9 @@ std::string_view refusal_outcome(int status, bool rang) {
 }
 
 // Time may run backwards in a capture.
-Micros elapsed_since(Micros start, Micros now) {
-  return std::max<Micros>(now - start, 0);
+std::optional<Micros> elapsed_since(Micros start, Micros now) {
+  const auto elapsed = time_between(start, now);
+  return elapsed ? std::max<Micros>(*elapsed, 0) : elapsed;
 }
 
 }  // namespace
@@ -182,7 +183,7 @@ void SessionLog::on_register_response(const Event& event) {
 
 void SessionLog::on_invite(const Event& event) {
   Call* call = find(event.ue.calls, event);
-  if (call != nullptr && (call->record.to_answer || call->caller != event.sender)) return;
+  if (call != nullptr && (call->answered_at || call->caller != event.sender)) return;
   if (call == nullptr) call = open(event.ue.calls, event);
   if (call == nullptr) return;
   const bool outgoing = event.sender == Sender::ue;
@@ -201,7 +202,7 @@ void SessionLog::on_invite_response(const Event& event, Call& call) {
   CallRecord& record = call.record;
   const int status = event.message.status();
   const std::uint64_t cseq = event.message.cseq().value_or(0);
-  if (event.sender == call.caller || record.to_answer || cseq < call.cseq) return;
+  if (event.sender == call.caller || call.answered_at || cseq < call.cseq) return;
   call.last_event = now_;
   call.awaits_response = false;
   if (status == 180 && !record.to_ringing) record.to_ringing = elapsed_since(record.time, now_);
@@ -213,6 +214,7 @@ void SessionLog::on_invite_response(const Event& event, Call& call) {
     record.released_by = {};
     record.release_reason.clear();
     record.outcome = "answered";
+    call.answered_at = now_;
     record.to_answer = elapsed_since(record.time, now_);
     call.callee_tag = event.message.to_tag();
     return;
@@ -230,7 +232,7 @@ void SessionLog::on_invite_response(const Event& event, Call& call) {
 void SessionLog::on_release(const Event& event, Call& call) {
   CallRecord& record = call.record;
   const sip::Message& request = event.message;
-  const bool answered = record.to_answer.has_value();
+  const bool answered = call.answered_at.has_value();
   const std::string_view callee_tag = event.sender == call.caller ? request.to_tag() : request.from_tag();
   // The BYE that ends a second answer to a forked INVITE does not end the call.
   if (answered ? request.method() != "BYE" || callee_tag != call.callee_tag : call.cancelled) return;
@@ -239,7 +241,7 @@ void SessionLog::on_release(const Event& event, Call& call) {
   call.last_event = now_;
   call.cancelled = !answered;
   if (!answered) return;
-  record.duration = elapsed_since(record.time + *record.to_answer, now_);
+  record.duration = elapsed_since(*call.answered_at, now_);
   if (std::ranges::any_of(request.elements(sip::HeaderId::reason), is_abnormal_release))
     record.outcome = "dropped";
   close(event.ue, call);
@@ -267,7 +269,7 @@ void SessionLog::close(Ue& ue, Call& call) {
 
 bool SessionLog::timed_out(const Progress& progress) const {
   return (progress.awaits_response || progress.awaits_retry) &&
-         now_ - progress.last_event >= kSessionPatience;
+         time_between(progress.last_event, now_) >= kSessionPatience;
 }
 
 void SessionLog::close_open_sessions(bool all) {

@@ -46,6 +46,7 @@ class SessionLog {
   struct Call : Progress {
     CallRecord record;
     Sender caller = Sender::ue;
+    std::optional<Micros> answered_at;
     std::string callee_tag;  // once answered
     bool cancelled = false;
   };

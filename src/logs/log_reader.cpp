@@ -36,19 +36,21 @@ bool starts_as_text(std::string_view head) {
   return !text.empty() && std::none_of(text.begin(), text.end(), is_control);
 }
 
-void read_log(capture::InputStream& input, TextLog& log) {
+TextSource text_of(capture::InputStream& input) {
   const std::string_view mark = byte_order_mark_for(input.head());
-  std::size_t own_mark = input.head().starts_with(mark) ? mark.size() : 0;
-  std::string block(1 << 16, '\0');
-  std::string piece(mark);
-  while (const std::size_t count = input.read(block.data(), block.size())) {
-    piece.append(block, own_mark, count - own_mark);
-    own_mark = 0;
-    const std::size_t size = mark == kUtf8Mark ? piece.size() : whole_characters(piece, mark);
-    log.append(decode_text(std::string_view(piece).substr(0, size)));
-    piece.erase(mark.size(), size - mark.size());
-  }
-  log.finish();
+  return [&input, mark, own_mark = input.head().starts_with(mark) ? mark.size() : 0,
+          block = std::string(1 << 16, '\0'), piece = std::string(mark), text = std::string()]() mutable {
+    for (text.clear(); text.empty();) {
+      const std::size_t count = input.read(block.data(), block.size());
+      if (count == 0) break;
+      piece.append(block, own_mark, count - own_mark);
+      own_mark = 0;
+      const std::size_t size = mark == kUtf8Mark ? piece.size() : whole_characters(piece, mark);
+      text = decode_text(std::string_view(piece).substr(0, size));
+      piece.erase(mark.size(), size - mark.size());
+    }
+    return std::string_view(text);
+  };
 }
 
 }  // namespace imslint::logs

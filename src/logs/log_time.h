@@ -7,8 +7,8 @@
 
 namespace imslint::logs {
 
-// The first hh:mm:ss in a line of a log, with its fraction and the ISO date before it, read as UTC. Without a
-// date it falls on the day of `previous`, or on the next if midnight has passed.
+// The first hh:mm:ss in a line of a log, with its fraction, the date before it and its offset from UTC; or
+// else a Unix time. What the line leaves out of the date is taken from `previous`, as far as that has it.
 std::optional<Micros> find_log_time(std::string_view line, Micros previous);
 
 }  // namespace imslint::logs

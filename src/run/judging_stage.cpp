@@ -27,10 +27,20 @@ JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
 }
 
 void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
-  filter_.add(envelope, std::move(message));
+  Envelope placed = envelope;
+  if (!logged_parties_.place(placed, *message) && !placed.is_repeat) {
+    ++other_logged_legs_;
+    return;
+  }
+  if (const auto frame = logged_parties_.take_loss(placed)) {
+    filter_.add(Loss{*frame, placed.source.address, placed.destination.address});
+    filter_.add(Loss{*frame, placed.destination.address, placed.source.address});
+  }
+  filter_.add(placed, std::move(message));
 }
 
 void JudgingStage::on_loss(const Loss& loss) {
+  if (loss.source.empty() && loss.destination.empty()) logged_parties_.note_loss(loss.frame);
   filter_.add(loss);
 }
 
@@ -94,7 +104,7 @@ void JudgingStage::finish(CaptureSummary& summary) {
   }
   summary.sip.folded = filter_.counts().folded;
   summary.sip.gm = filter_.counts().gm;
-  summary.sip.other_legs = filter_.counts().other_legs;
+  summary.sip.other_legs = filter_.counts().other_legs + other_logged_legs_;
   for (Notice& notice : notices_.list()) summary.notices.push_back(std::move(notice));
   if (filter_.left_messages_unread() || judge_.left_rows_unjudged())
     summary.incomplete.emplace_back("some SIP messages were not judged; the notices say which");

@@ -5,6 +5,7 @@
 
 #include "extract/message_sink.h"
 #include "ims/gm_filter.h"
+#include "ims/logged_parties.h"
 #include "ims/session_log.h"
 #include "ims/tracker.h"
 #include "rules/judge/judge.h"
@@ -34,6 +35,8 @@ class JudgingStage final : public extract::MessageSink, private ims::GmFilter::L
   report::Sink& sink_;
   bool ues_given_;
   Notices notices_;
+  ims::LoggedParties logged_parties_;
+  std::uint64_t other_logged_legs_ = 0;
   ims::GmFilter filter_;
   ims::Tracker tracker_;
   ims::SessionLog sessions_;

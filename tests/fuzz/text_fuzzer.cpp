@@ -34,12 +34,16 @@ void frame_stream(std::string_view stream, std::size_t piece, std::uint8_t ends)
 
 std::vector<std::string> messages_of_log(std::string_view text, std::size_t piece) {
   std::vector<std::string> messages;
-  sip::TextLog log([&](const sip::TextLog::Entry& entry) {
-    require(entry.envelope.time >= 0 && entry.envelope.time <= kLatestTime, "a time can be printed");
+  const auto next_piece = [&] {
+    const std::string_view next = text.substr(0, piece);
+    text.remove_prefix(next.size());
+    return next;
+  };
+  logs::read_entries(next_piece, [&](const logs::Entry& entry) {
+    require(entry.envelope.time >= 0 && entry.envelope.time <= kNoTime, "a time can be printed");
+    require(entry.damage != logs::Damage::none || !entry.text.empty(), "a message is read or announced");
     messages.push_back(entry.text);
   });
-  for (std::size_t at = 0; at < text.size(); at += piece) log.append(text.substr(at, piece));
-  log.finish();
   return messages;
 }
 

@@ -27,15 +27,21 @@ Verdict verdict_from(const JsonValue& json) {
 }
 
 Instant instant_from(const JsonValue& json) {
-  const std::string_view text = string_from(json);
+  if (json.is_null()) return {kNoTime};
+  const std::string_view given = string_from(json);
+  const bool lacks_year = given.starts_with("--");
+  const bool lacks_date = given.find('T') == std::string_view::npos;
+  const std::string whole = std::string(lacks_date ? "1970-01-01T" : lacks_year ? "000" : "").append(given);
+  const std::string_view text = whole;
   const auto field = [&](std::size_t at, std::size_t digits) {
     return static_cast<int>(parse_number(text.substr(std::min(at, text.size()), digits)).value_or(0));
   };
-  const std::chrono::sys_days day = std::chrono::year(field(0, 4)) / field(5, 2) / field(8, 2);
+  const std::chrono::sys_days day =
+      std::chrono::year(lacks_year ? kUnknownYear : field(0, 4)) / field(5, 2) / field(8, 2);
   const Micros seconds =
       ((day.time_since_epoch().count() * 24 + field(11, 2)) * 60 + field(14, 2)) * 60 + field(17, 2);
-  const Micros micros = seconds * kSecond + field(20, 6);
-  expect(format_time(micros) == text, "a time such as 2020-03-01T10:00:00.000000Z");
+  const Micros micros = seconds * kSecond + field(20, 6) + (lacks_date ? kUnknownDay : 0);
+  expect(format_time(micros) == given, "a time such as 2020-03-01T10:00:00.000000Z");
   return {micros};
 }
 

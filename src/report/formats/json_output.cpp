@@ -47,7 +47,8 @@ void JsonOutput::scalar(std::uint64_t number) {
 }
 
 void JsonOutput::scalar(Instant time) {
-  const Micros micros = std::clamp<Micros>(time.micros, 0, kLatestTime);
+  if (dating_of(time.micros) == Dating::none) return raw("null");
+  const Micros micros = std::max<Micros>(time.micros, 0);
   if (std::exchange(second_, micros / kSecond) != micros / kSecond)
     time_ = fmt::format("\"{}\"", format_time(micros));
   auto digit = time_.rbegin() + 2;

@@ -127,7 +127,7 @@ class Listing {
   void message_line(const MessageEntry& message, const FindingCounts& counts) {
     const bool from_ue = message.sender == "ue";
     page_.put(fmt::format("{:>7}", message.frame)).tab(kDetailColumn);
-    page_.put({format_time(message.time.micros).substr(11, 12), Ink::dim}).tab(kDetailColumn + 14);
+    page_.put({format_time_of_day(message.time.micros), Ink::dim}).tab(kDetailColumn + 14);
     page_.put(ue_width_ > 2 ? message.ue : Text("UE")).tab(label_column() - 3).put(from_ue ? "->" : "<-");
     page_.tab(label_column()).put({shorten(message_label(message), 31), from_ue ? Ink::bold : Ink::plain});
     page_.tab(table_column()).put(message.table.empty() ? "-" : message.table);

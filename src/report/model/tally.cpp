@@ -51,12 +51,13 @@ class GroupBuilder {
 
   void add(const CallEntry& call) {
     ++group_.calls;
-    const bool reached =
-        call.to_ringing || call.to_answer || call.outcome == "busy" || call.outcome == "declined";
+    // A text log may show no delays.
+    const bool answered = call.to_answer || call.outcome == "answered" || call.outcome == "dropped";
+    const bool reached = call.to_ringing || answered || call.outcome == "busy" || call.outcome == "declined";
     if (reached || (call.outcome != "unfinished" && call.outcome != "cancelled"))
       count_in(group_.set_up, reached);
-    if (call.outcome != "unfinished") count_in(group_.answered, call.to_answer.has_value());
-    if (call.duration) count_in(group_.dropped, call.outcome == "dropped");
+    if (call.outcome != "unfinished") count_in(group_.answered, answered);
+    if (call.duration || (answered && call.released_by)) count_in(group_.dropped, call.outcome == "dropped");
     if (call.to_ringing) to_ringing_.push_back(*call.to_ringing);
     if (call.to_answer) to_answer_.push_back(*call.to_answer);
     if (call.duration) durations_.push_back(*call.duration);

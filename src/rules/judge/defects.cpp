@@ -36,4 +36,11 @@ bool may_be_copied(const sip::Defect& defect, const ims::Context& context) {
          (names_party || defect.header == "Route");
 }
 
+bool may_follow_from_lost_body(const Row& row, const ims::Context& context) {
+  if (!context.current->envelope.body_is_lost) return false;
+  // The body of a MESSAGE decides its table.
+  return row.header == "Message-body" || row.header.starts_with("Content-") ||
+         context.message().method() == "MESSAGE";
+}
+
 }  // namespace imslint::rules

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ims/context.h"
+#include "rules/language/table.h"
 
 namespace imslint::rules {
 
@@ -10,5 +11,8 @@ bool is_own_defect(const sip::Defect& defect, const ims::Context& context);
 
 // Whether it is in a URI that the sender had to copy from a message that the capture lacks.
 bool may_be_copied(const sip::Defect& defect, const ims::Context& context);
+
+// Whether the row may seem broken only because a text log lacks the body of the message.
+bool may_follow_from_lost_body(const Row& row, const ims::Context& context);
 
 }  // namespace imslint::rules

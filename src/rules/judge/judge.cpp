@@ -207,6 +207,10 @@ Outcome Judge::judge_row(const Rule& rule) {
     return doubt(row, obstacle, explanation_);
   }
   if (outcome != Outcome::broken) return outcome;
+  if (may_follow_from_lost_body(row, evaluation_.context())) {
+    explanation_.expected += ", but the log lacks the body";
+    return Outcome::unknown;
+  }
   for (const Condition& fact : row.excuses) {
     if (evaluation_.holds(fact)) return excuse(settings_.rules->vocabulary().meaning_of(fact), explanation_);
   }

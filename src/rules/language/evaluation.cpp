@@ -191,6 +191,8 @@ void Evaluation::push_root(const Selector& selector, const Value& item, Selectio
     case Root::reason:
       return push(message.reason());
     case Root::body:
+      if ((selection.evidence ? selection.evidence->message : context_->current)->envelope.body_is_lost)
+        obstacle_ = "the log lacks the body";
       if (!message.body_obstacle().empty()) obstacle_ = message.body_obstacle();
       if (!message.body().empty()) push(Value{message.body(), Kind::body, sip::HeaderId::other, &message});
       return;

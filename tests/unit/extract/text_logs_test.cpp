@@ -50,11 +50,16 @@ TEST(TextLog, EverySpellingGivesTheSameMessages) {
 }
 
 TEST(TextLog, AnEditedBodyEndsByItsForm) {
-  for (const int error : {-20, 200}) {
-    const Result result = extract_bytes(invite(1, error) + "12:00:00 received\n" + response(1));
-    ASSERT_THAT(result.texts, ElementsAre(invite(1, error), response(1)));
-    EXPECT_TRUE(result.envelopes[0].rewritten);
-  }
+  const Result result = extract_bytes(invite(1, -20) + "12:00:00 received\n" + response(1));
+  ASSERT_THAT(result.texts, ElementsAre(invite(1, -20), response(1)));
+  EXPECT_TRUE(result.envelopes[0].rewritten);
+}
+
+TEST(TextLog, ABodyThatIsTooShortIsLost) {
+  const Result result = extract_bytes(invite(1, 200) + "12:00:00 received\n" + response(1));
+  ASSERT_EQ(result.events, "mLm");
+  EXPECT_TRUE(result.envelopes[0].body_is_lost && result.texts[0].ends_with("\r\n\r\n"));
+  EXPECT_THAT(result.notices, Contains("log-body-lost"));
 }
 
 TEST(TextLog, TheBlankLineMayBeMissing) {
@@ -76,7 +81,7 @@ TEST(TextLog, ABinaryBodyKeepsItsBytes) {
 }
 
 TEST(TextLog, AMessageThatTheEndCutsIsNotDelivered) {
-  for (const std::size_t size : {100, 250}) {
+  for (const std::size_t size : {100, 150}) {
     const Result result = extract_bytes(response(1) + invite(2).substr(0, size));
     EXPECT_EQ(result.events, "mL");
     EXPECT_THAT(result.notices, Contains("log-message-cut"));

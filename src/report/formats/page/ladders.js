@@ -27,13 +27,18 @@ function flowFacts(flow) {
   return facts.join(" · ");
 }
 
+// A text log may give no year, no date or no time at all.
+function instant(time) {
+  return Date.parse(time?.replace(/^--/, "2000-").replace(/^(?=\d\d:)/, "2000-01-01T"));
+}
+
 function ladderRow(message) {
   if (rows.has(message.id)) return rows.get(message.id);
-  const offset = Date.parse(message.time) - Date.parse(message.flow.messages[0].time);
+  const offset = instant(message.time) - instant(message.flow.messages[0].time);
   const verdict = message.standing === "unmapped" ? "" : message.standing;
   const row = messageLink(message.id, `row ${message.standing}`,
     el("span", "muted", message.frame),
-    el("span", "muted", seconds(offset)),
+    el("span", "muted", Number.isNaN(offset) ? "" : seconds(offset)),
     el("span", `arrow ${message.sender}`, (message.standing === "fail" ? "✗ " : "") + label(message)),
     el("span", "tag", `${message.table ?? ""} ${verdict}`));
   rows.set(message.id, row);
