@@ -45,6 +45,7 @@ void Call::observe(Context& context, const Losses& losses, bool opens_dialog) {
 void Call::on_initial_request(Context& context) {
   Transaction& transaction = add_transaction(context.current);
   transaction.creates_dialog = context.method == "INVITE" || is_subscribing(context.method);
+  if (context.method == "INVITE") Negotiation::describe_initial(context);
   if (!transaction.creates_dialog && !dialogs_.empty()) return;
   for (Dialog& dialog : dialogs_) {
     if (dialog.is_doubtful) dialog.state = Dialog::State::terminated;
@@ -69,6 +70,7 @@ void Call::on_dialog_request(Context& context, const Losses& losses) {
     last_caller_request_ = request;
   }
   if (context.method == "PRACK") describe_prack(context, dialog);
+  negotiate(context, dialog, losses);
   if (context.method == "NOTIFY") context[Source::subscription] = {subscription_};
 
   dialog.messages.push_back(request->id);
@@ -120,7 +122,10 @@ void Call::on_ack(Context& context, const Losses& losses) {
   if (response ? !is_success(*response->message) : like_its_invite) {
     context.set(Fact::acks_failure);
     invite->acknowledged = true;
-    if (Dialog* dialog = exact_dialog(message, ack->sender())) dialog->messages.push_back(ack->id);
+    if (Dialog* dialog = exact_dialog(message, ack->sender())) {
+      dialog->messages.push_back(ack->id);
+      negotiate(context, *dialog, losses);
+    }
     if (invite->creates_dialog) end_early_dialogs();
     return;
   }
@@ -131,6 +136,7 @@ void Call::on_ack(Context& context, const Losses& losses) {
   }
   dialog.is_doubtful = !response && (dialog.messages.empty() || dialog.state == Dialog::State::early);
   dialog.describe(context, losses);
+  negotiate(context, dialog, losses);
   dialog.messages.push_back(ack->id);
   dialog.learn_parties(ack, ack->sender(), true);
   dialog.awaits_ack = false;
@@ -165,6 +171,7 @@ void Call::on_response(Context& context, const Losses& losses) {
     dialog = &dialogs_.back();
   }
   if (dialog) {
+    negotiate(context, *dialog, losses);
     dialog->messages.push_back(response->id);
     dialog->awaits_ack |= transaction.method == "INVITE" && is_success(message);
   } else if (messages_before_dialog_.size() < kMaxTransactions) {
@@ -221,6 +228,12 @@ Dialog* Call::on_dialog_creating_response(const ObservedPtr& response, Transacti
   if (dialog->state == Dialog::State::early || answers_invite) dialog->state = Dialog::State::confirmed;
   end_early_dialogs();
   return dialog;
+}
+
+void Call::negotiate(Context& context, Dialog& dialog, const Losses& losses) const {
+  if (!Negotiation::concerns(context)) return;
+  if (!dialog.negotiation) dialog.negotiation = std::make_unique<Negotiation>(origin_);
+  dialog.negotiation->observe(context, losses);
 }
 
 void Call::end_early_dialogs() {

@@ -49,6 +49,7 @@ class Call {
   Dialog* on_dialog_creating_response(const ObservedPtr& response, Transaction& transaction);
   void on_dialog_response(const ObservedPtr& response, Transaction& transaction);
   void describe_prack(Context& context, Dialog& dialog);
+  void negotiate(Context& context, Dialog& dialog, const Losses& losses) const;
   void end_early_dialogs();
 
   bool is_in_dialog(const Observed& request) const;

@@ -33,9 +33,15 @@ constexpr Term kSources[] = {
     {"reginfo", "the NOTIFY for the reg event"},
     {"sms", "the short message that this one reports on"},
     {"sms-ack", "the network's acknowledgement of the short message"},
+    {"focus", "the message with the Contact of the focus of the UE's conference"},
+    {"focus-refusal", "a 403 response to a SUBSCRIBE to a conference"},
+    {"turned-away", "a 305, or a 503 without Retry-After, to the refresh before this REGISTER"},
+    {"sdp-offer", "the SDP offer that this message answers"},
+    {"open-offer", "an SDP offer that awaits its answer"},
+    {"payload-types", "the SDP in which the sender gave its payload types their meaning"},
+    {"own-sdp", "the sender's previous SDP that is in force in the dialog"},
+    {"peer-sdp", "the recipient's last SDP in the dialog"},
     // Known only in the steps of a procedure.
-    {"own-sdp", "the sender's previous SDP in the call of a procedure"},
-    {"peer-sdp", "the recipient's last SDP in the call of a procedure"},
     {"earlier-step", "the message of the step that this step refers to"},
 };
 static_assert(std::size(kSources) == static_cast<std::size_t>(Source::count));
@@ -67,6 +73,16 @@ constexpr Term kFacts[] = {
     {"acks-failure", "the ACK is for a final response other than 2xx"},
     {"emergency", "the message belongs to an emergency call"},
     {"unregistered", "the emergency call is made without a registration"},
+    {"offers", "the SDP of the message is an offer"},
+    {"answers", "the SDP of the message is an answer"},
+    {"repeats-sdp", "the response has SDP, as an earlier one to the same INVITE had"},
+    {"carries-sdp", "the message has a session description, whether or not it can be read"},
+    {"sdp-changed", "the SDP differs from the sender's previous one in more than the o= line"},
+    {"owes-offer", "the response is the first reliable one to an INVITE without an offer"},
+    {"owes-answer", "the message completes an exchange of offer and answer, or is the last that can"},
+    {"alerts", "the message is the first to show that a callee who uses preconditions has rung or answered"},
+    {"preconditions-unmet", "the SDP shows that a mandatory precondition is not met"},
+    {"negotiation-unseen", "the capture may lack an offer or an answer"},
 };
 static_assert(std::size(kFacts) == static_cast<std::size_t>(Fact::count));
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "ims/context.h"
+#include "ims/negotiation.h"
 
 namespace imslint::ims {
 
@@ -49,6 +51,7 @@ class Dialog {
 
   State state = State::early;
   std::vector<std::uint64_t> messages;
+  std::unique_ptr<Negotiation> negotiation;  // only the dialog of a call has one
   bool awaits_ack = false;
   bool is_doubtful = false;  // only an ACK confirms it, which may have been for a refusal
 

@@ -36,6 +36,8 @@ void Line::observe(Context& context, const Losses& losses, const Preview& previe
   follow_access(observed);
   if (!is_registering) proxy_challenge_.observe(context, losses);
   if (context.method == "MESSAGE") sms_.observe(context);
+  conferences_.observe(context, losses);
+  if (is_registering) turned_away_.observe(context, losses);
   if (context.is(Fact::unregistered)) {
     context.set(Fact::registration_unseen);
     context.set(Fact::giba);

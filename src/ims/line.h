@@ -5,11 +5,13 @@
 #include <vector>
 
 #include "ims/assumptions.h"
+#include "ims/conference_history.h"
 #include "ims/inference.h"
 #include "ims/preview.h"
 #include "ims/proxy_challenge.h"
 #include "ims/registration.h"
 #include "ims/sms_history.h"
+#include "ims/turned_away.h"
 
 namespace imslint::ims {
 
@@ -62,6 +64,8 @@ class Line {
   Inference inference_;
   ProxyChallenge proxy_challenge_;
   SmsHistory sms_;
+  ConferenceHistory conferences_;
+  TurnedAway turned_away_;
 };
 
 }  // namespace imslint::ims

@@ -20,10 +20,11 @@ JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
                  [this](const ims::CallRecord& call) { sink_.on_call(call); }},
                 notices_),
       judge_(*options.settings, options.extract.secrets, notices_) {
+  if (judge_.judges_lapses()) conduct_.emplace(notices_);
+  if (conduct_ || options.settings->steps) filter_.pass_repeats();
   if (!options.settings->steps) return;
   procedure_.emplace(*options.settings, judge_,
                      [this](const rules::ProcedureRecord& record) { sink_.on_procedure(record); });
-  filter_.pass_repeats();
 }
 
 void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
@@ -56,6 +57,8 @@ void JudgingStage::on_gm_message(ims::ObservedPtr message, const ims::Preview& p
   advertised.now = *context.capabilities;
   judge_.start(context, advertised);
   *context.capabilities = advertised.now;
+  const ims::Lapses* lapses = conduct_ ? &conduct_->observe(context, placed.ue.name()) : nullptr;
+  if (lapses) judge_.note(*lapses);
   const rules::Judgement& judgement =
       procedure_ ? procedure_->judge(context, placed.ue, placed.call) : judge_.judge(judge_.choose_table());
 
@@ -68,6 +71,16 @@ void JudgingStage::on_gm_message(ims::ObservedPtr message, const ims::Preview& p
   sink_.on_message({observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip.start_line(),
                     sip.call_id(), sip.text(), &judgement,
                     sip.is_request() ? sip.method() : sip.cseq_method(), cell});
+  if (lapses) report_late(placed.ue.name(), *lapses, &observed);
+}
+
+void JudgingStage::report_late(std::string_view ue, const ims::Lapses& lapses, const ims::Observed* current) {
+  for (const ims::Breach& breach : lapses.breaches) {
+    const ims::Observed& earlier = *breach.message;
+    if (&earlier == current) continue;
+    for (rules::Finding& finding : judge_.judge_late(breach))
+      sink_.on_late_finding(ue, {earlier.id, earlier.envelope.frame, std::move(finding)}, earlier.message->text());
+  }
 }
 
 void JudgingStage::advise_on_late_start(const ims::Context& context, const rules::Judgement& judgement) {
@@ -89,15 +102,20 @@ void JudgingStage::advise_on_late_start(const ims::Context& context, const rules
 
 void JudgingStage::on_gm_loss(const Loss& loss) {
   tracker_.on_loss(loss);
+  if (conduct_) conduct_->on_loss(loss);
 }
 
 void JudgingStage::on_repeat(const Envelope& envelope, const sip::Message& message) {
+  if (conduct_) conduct_->on_repeat(envelope, message);
   if (procedure_) procedure_->on_repeat(envelope, message);
 }
 
 void JudgingStage::finish(CaptureSummary& summary) {
   filter_.finish();
   tracker_.finish();
+  if (conduct_) {
+    conduct_->finish(summary.end, [this](std::string_view ue, const ims::Lapses& lapses) { report_late(ue, lapses, nullptr); });
+  }
   sessions_.finish();
   for (const ims::Ue& ue : tracker_.ues()) {
     sink_.on_ue({ue.name(), ue.identities(), ue.model(), judge_.capabilities(advertised_[ue.index()])});

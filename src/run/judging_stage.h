@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "extract/message_sink.h"
+#include "ims/conduct/conduct.h"
 #include "ims/gm_filter.h"
 #include "ims/logged_parties.h"
 #include "ims/session_log.h"
@@ -30,6 +31,7 @@ class JudgingStage final : public extract::MessageSink, private ims::GmFilter::L
   void on_gm_loss(const Loss& loss) override;
   void on_repeat(const Envelope& envelope, const sip::Message& message) override;
   void advise_on_late_start(const ims::Context& context, const rules::Judgement& judgement);
+  void report_late(std::string_view ue, const ims::Lapses& lapses, const ims::Observed* current);
   void explain_nothing_judged(CaptureSummary& summary) const;
 
   report::Sink& sink_;
@@ -41,6 +43,7 @@ class JudgingStage final : public extract::MessageSink, private ims::GmFilter::L
   ims::Tracker tracker_;
   ims::SessionLog sessions_;
   rules::Judge judge_;
+  std::optional<ims::Conduct> conduct_;
   std::optional<rules::ProcedureJudge> procedure_;
   std::vector<rules::Advertised> advertised_;  // per UE
   bool has_advised_ = false;

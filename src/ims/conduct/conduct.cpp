@@ -1,5 +1,6 @@
 #include "ims/conduct/conduct.h"
 
+#include "ims/conduct/offer_duties.h"
 #include "ims/conduct/refresh_duties.h"
 #include "ims/conduct/transaction_duties.h"
 
@@ -29,6 +30,7 @@ const Lapses& Conduct::observe(const Context& context, std::string_view ue) {
   const bool may_be_discarded = !arrives || !is_new || is_malformed(context.message()) ||
                                 (!message.from_ue() && party.bindings.have_ended(message.envelope.time));
   follow_transactions(context, may_be_discarded, party.ledger, lapses_);
+  follow_offers(context, party.ledger, lapses_);
   follow_session_timer(context, party.ledger);
   follow_subscriptions(context, party.ledger);
   follow_short_messages(context, party.ledger);

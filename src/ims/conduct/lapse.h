@@ -21,11 +21,14 @@ enum class Lapse : std::uint8_t {
   no_reg_subscription,
   no_resubscription,
   no_sms_report,
+  no_readiness,
   // A message did not wait for something that was owed.
   early_cancel,
   early_bye,
   overlapping_invite,
   early_reliable,
+  early_offer,
+  early_alert,
   // A message is at odds with an earlier one.
   second_final,
   reused_branch,

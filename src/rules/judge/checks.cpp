@@ -58,8 +58,7 @@ class CheckRun {
       case Check::digest:
         return check_digest(secrets);
       case Check::holds:
-        if (observed_.evidence) explanation_.evidence = {observed_.evidence->message->envelope.frame};
-        return breach({}, observed_.evidence ? &row_.select : nullptr, {});
+        return broken_condition();
       default:
         return compare();
     }
@@ -203,6 +202,15 @@ class CheckRun {
       return excuse("the capture lacks a message that may have changed it", explanation_);
     }
     return breach(std::move(expected), &row_.from.front(), primary);
+  }
+
+  // A row that selects from an earlier message rests on that.
+  Outcome broken_condition() {
+    const ims::Evidence* evidence = observed_.evidence;
+    if (!evidence) return broken({});
+    explanation_.evidence = {evidence->message->envelope.frame};
+    breach({}, &row_.select, {});
+    return evidence->unsure ? excuse("the capture may lack a message since then", explanation_) : Outcome::broken;
   }
 
   Outcome check_range() {

@@ -159,7 +159,8 @@ void Judge::judge_rule(const Rule& rule) {
   if (has_given_up_) return;
   const sip::Message& message = evaluation_.context().message();
   if (!reported_.empty()) {
-    if (is_reported(row.header_key, row.item_key)) return;
+    const auto has_finding = [&](std::uint32_t item) { return is_reported(row.header_key, item); };
+    if (has_finding(row.item_key) || std::ranges::any_of(row.covered_by, has_finding)) return;
     // A body that is labelled wrongly cannot be read.
     const auto content_type = static_cast<std::uint32_t>(sip::HeaderId::content_type);
     if (row.header == "Message-body" && !message.body().empty() && is_reported(content_type, kAnyItem))

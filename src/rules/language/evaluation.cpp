@@ -237,7 +237,7 @@ void Evaluation::push_variable(Root root, Selection& selection) {
     if (profile_.release) push_number(*profile_.release);
     return;
   }
-  const ims::Observed& message = *context_->current;
+  const ims::Observed& message = selection.evidence ? *selection.evidence->message : *context_->current;
   selection.not_applicable = message.envelope.synthetic ||
                              (root == Root::transport && message.envelope.transport == Transport::unknown);
   if (selection.not_applicable) return;
