@@ -1,10 +1,12 @@
 #include "capture/pcapng_writer.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace imslint::capture {
 namespace {
 
+constexpr int kCommentOption = 1;
 constexpr int kPacketHashOption = 3;
 constexpr int kResolutionOption = 9;
 constexpr int kCheckSequenceOption = 13;
@@ -93,6 +95,12 @@ void PcapngWriter::copy(const PcapngBlock& block) {
 
 void PcapngWriter::write_packet(const Frame& frame, CopiedInterface& interface, std::uint64_t ticks,
                                 std::string_view options) {
+  std::string commented;
+  for (const std::string& comment : std::exchange(comments_, {})) {
+    commented += number(kCommentOption, 2) + number(comment.size(), 2) + comment;
+    commented.resize(padded_to_word(commented.size()));
+  }
+  if (!commented.empty()) options = commented.append(options.empty() ? words({kNoOption}) : options);
   const std::uint64_t size = frame.bytes.size();
   const std::uint64_t wire_length = std::max<std::uint64_t>(frame.wire_length, size);
   write_block(PcapngBlock::kEnhancedPacket,
@@ -112,6 +120,10 @@ void PcapngWriter::write(const Frame& frame, const PcapngBlock& origin) {
 void PcapngWriter::write(const Frame& frame) {
   if (!own_) begin_own_section();
   write_packet(frame, *own_, static_cast<std::uint64_t>(frame.time) * 1000 + frame.nanoseconds, {});
+}
+
+void PcapngWriter::add_comment(std::string_view text) {
+  comments_.emplace_back(text.substr(0, UINT16_MAX));
 }
 
 void PcapngWriter::finish() {

@@ -25,6 +25,8 @@ class PcapngWriter {
   void write(const Frame& frame, const PcapngBlock& origin);
   // A frame from a file of another format.
   void write(const Frame& frame);
+  // Goes to the next frame that is written.
+  void add_comment(std::string_view text);
   // Makes a file without frames a valid one.
   void finish();
 
@@ -46,6 +48,7 @@ class PcapngWriter {
                     std::string_view options);
 
   OutputFile& out_;
+  std::vector<std::string> comments_;
   bool has_section_ = false;
   bool is_big_endian_ = false;
   std::uint32_t next_id_ = 0;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <future>
 #include <memory>
 
@@ -13,6 +14,7 @@
 #include "cli/report_output.h"
 #include "keys/key_file.h"
 #include "report/formats/writers.h"
+#include "run/annotate.h"
 #include "run/campaign.h"
 #include "run/capture_files.h"
 
@@ -68,6 +70,18 @@ report::Report check_with_progress(const std::vector<std::string>& files, bool r
   return run::check_campaign(group_recordings(files, rotated), std::move(options));
 }
 
+ReportOutput::CaptureWriter capture_writer(const std::vector<std::string>& files, bool rotated,
+                                           const ipsec::Secrets& secrets) {
+  const auto is_file = [](const std::string& path) {
+    std::error_code error;
+    return path != "-" && !std::filesystem::is_other(path, error);
+  };
+  if ((files.size() > 1 && !rotated) || !std::ranges::all_of(files, is_file)) return {};
+  return [&](const report::Report& report, OutputFile& out) {
+    run::annotate_capture(files, secrets, report, out);
+  };
+}
+
 int run_check(CheckArguments& arguments) {
   run::CampaignOptions options;
   options.jobs = parse_jobs(arguments.jobs);
@@ -90,7 +104,7 @@ int run_check(CheckArguments& arguments) {
   inputs.insert(inputs.end(), files.captures.begin(), files.captures.end());
   const std::vector<std::string>& rule_folders = arguments.settings.rule_folders;
   inputs.insert(inputs.end(), rule_folders.begin(), rule_folders.end());
-  ReportOutput output(arguments.report, inputs);
+  ReportOutput output(arguments.report, inputs, capture_writer(files.captures, arguments.rotated, *secrets));
   require_known_tables(output.required_tables(), settings);
   options.texts = text_policy(arguments.message_text, output.format(), arguments.report.redact);
 

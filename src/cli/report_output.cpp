@@ -25,8 +25,8 @@ std::string choose_format(const ReportOptions& options, const OutputFile& out) {
   if (!options.csv.empty()) return "csv";
   if (!options.format.empty()) return options.format;
   constexpr std::pair<std::string_view, const char*> kByExtension[] = {
-      {".json", "json"}, {".txt", "text"},  {".text", "text"},   {".html", "html"},
-      {".htm", "html"},  {".xml", "junit"}, {".junit", "junit"}, {".csv", "csv"}};
+      {".json", "json"}, {".txt", "text"},    {".text", "text"}, {".html", "html"},    {".htm", "html"},
+      {".xml", "junit"}, {".junit", "junit"}, {".csv", "csv"},   {".pcapng", "pcapng"}};
   for (const auto& [extension, format] : kByExtension) {
     if (lowercase(options.output).ends_with(extension)) return format;
   }
@@ -49,7 +49,7 @@ void ReportOptions::define(Command& command) {
       .one_of({"json", "text", "html", "junit", "csv"});
   command.option("-o,--output", "FILE", output, "Write the report here, whole or not at all");
   command.option("--csv", "", csv, "Write CSV of this list (default for --format csv: findings)")
-      .one_of({"findings", "calls", "registrations"});
+      .one_of({std::begin(report::kCsvLists), std::end(report::kCsvLists)});
   command.flag("--brief", brief, "In text, list only the messages with a failure or warning");
   command.flag("--show-inconclusive", show_inconclusive,
                "In text, list inconclusive findings under their messages");
@@ -61,11 +61,22 @@ void ReportOptions::define(Command& command) {
   command.flag("--redact", redact, "Replace identities, addresses, locations and SMS text with pseudonyms");
 }
 
-ReportOutput::ReportOutput(const ReportOptions& options, const std::vector<std::string>& inputs)
-    : options_(options), out_(options.output), format_(choose_format(options, out_)) {
+ReportOutput::ReportOutput(const ReportOptions& options, const std::vector<std::string>& inputs,
+                           CaptureWriter write_capture)
+    : options_(options),
+      write_capture_(std::move(write_capture)),
+      out_(options.output),
+      format_(choose_format(options, out_)) {
   refuse_to_replace(options.output, inputs);
   refuse_to_replace(options.output, {options.waivers});
-  refuse_to_replace_capture(options.output);
+  if (format_ != "pcapng") {
+    refuse_to_replace_capture(options.output);
+  } else if (options.redact) {
+    throw InputError(options.output +
+                     ": --redact cannot hide what the packets of a capture hold; choose another format");
+  } else if (!write_capture_) {
+    throw InputError(options.output + ": pcapng is written only by check, from one recording that is a file");
+  }
   if (!options.waivers.empty()) waivers_ = report::read_waivers(options.waivers);
   for (std::string_view list : options.required_tables) {
     do {
@@ -108,12 +119,10 @@ void ReportOutput::write(const report::Report& report, const report::Tally& tall
     report::write_html(report, tally, out_);
   } else if (format_ == "junit") {
     report::write_junit(report, tally, threshold, out_);
-  } else if (options_.csv == "calls") {
-    report::write_calls_csv(report, tally, out_);
-  } else if (options_.csv == "registrations") {
-    report::write_registrations_csv(report, tally, out_);
+  } else if (format_ == "pcapng") {
+    write_capture_(report, out_);
   } else {
-    report::write_findings_csv(report, tally, out_);
+    report::write_csv(report, tally, options_.csv, out_);
   }
   out_.commit();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -28,8 +29,12 @@ struct ReportOptions {
 // Takes a report to its reader: waivers, redaction, the format, the remarks on stderr and the exit code.
 class ReportOutput {
  public:
+  // Writes the packets behind a report. It is empty where they cannot be read again.
+  using CaptureWriter = std::function<void(const report::Report&, OutputFile&)>;
+
   // Reads the waivers and opens the output, so that a fault in either shows before a long run.
-  ReportOutput(const ReportOptions& options, const std::vector<std::string>& inputs);
+  ReportOutput(const ReportOptions& options, const std::vector<std::string>& inputs,
+               CaptureWriter write_capture = {});
 
   const std::string& format() const { return format_; }
   const std::vector<std::string>& required_tables() const { return required_tables_; }
@@ -40,6 +45,7 @@ class ReportOutput {
   int exit_code(const report::Tally& tally) const;
 
   const ReportOptions& options_;
+  CaptureWriter write_capture_;
   std::vector<report::Waiver> waivers_;
   std::vector<std::string> required_tables_;
   OutputFile out_;

@@ -22,7 +22,8 @@ Description description_among(const body::Parts& parts, const ObservedPtr& messa
   for (const body::Part& part : parts.parts) {
     if (!iequals(part.media_type, kSdpType)) continue;
     ++count;
-    if (part.disposition.empty() || istarts_with(part.disposition, "session")) found = {message, part.content};
+    if (part.disposition.empty() || istarts_with(part.disposition, "session"))
+      found = {message, part.content};
   }
   return count > 1 || parts.over_limit || !parts.error.empty() ? Description{message} : found;
 }
@@ -37,13 +38,15 @@ Description description_of(const ObservedPtr& message) {
   const bool is_multipart = istarts_with(type.value, "multipart/");
   if (sip.body().empty() || !sip.body_obstacle().empty()) {
     // It has an unknown encoding, or a logger has left it out.
-    const bool is_announced = !sip.body().empty() || parse_number(sip.first(sip::HeaderId::content_length).text) > 0U;
+    const bool is_announced =
+        !sip.body().empty() || parse_number(sip.first(sip::HeaderId::content_length).text) > 0U;
     return is_announced && (is_sdp || is_multipart) ? Description{message} : Description{};
   }
   if (is_multipart) return description_among(body::split_body(type.value, type.params, sip.body()), message);
   if (!is_sdp) return sip.body().starts_with("v=") ? Description{message} : Description{};
   const std::string_view disposition = sip.first(sip::HeaderId::content_disposition).value;
-  return disposition.empty() || iequals(disposition, "session") ? Description{message, sip.body()} : Description{};
+  return disposition.empty() || iequals(disposition, "session") ? Description{message, sip.body()}
+                                                                : Description{};
 }
 
 bool differ(const Description& a, const Description& b) {

@@ -45,10 +45,11 @@ bool ImsSigns::report(Notices& notices) const {
   for (const auto& [address, host] : doubted) {
     const std::string name = address.empty() ? "the client in this log" : address.to_string();
     if (host.was_judged && !host.shows_ims) {
-      notices.add("not-ims", 0,
-                  fmt::format("{} does not look like IMS: it has no security agreement, access information or "
-                              "3GPP identity or feature tag. It is judged as a handset all the same",
-                              name));
+      notices.add(
+          "not-ims", 0,
+          fmt::format("{} does not look like IMS: it has no security agreement, access information or "
+                      "3GPP identity or feature tag. It is judged as a handset all the same",
+                      name));
     }
     if (host.left_out == 0) continue;
     missed_handset |= host.shows_ims;

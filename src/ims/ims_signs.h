@@ -10,7 +10,8 @@
 
 namespace imslint::ims {
 
-// Tells IMS handsets from other SIP endpoints, such as a PBX or a softphone, which the tables would only fail.
+// Tells IMS handsets from other SIP endpoints, such as a PBX or a softphone, which the tables would only
+// fail.
 class ImsSigns {
  public:
   // `ues_given`: the user has named the UEs, so none is left out.

@@ -150,7 +150,8 @@ void Negotiation::on_invite_response(Context& context, const Description& sdp, c
     take_repeat(context, sdp, invite, losses);
   } else if (sdp) {
     // It may repeat the answer to a later offer, for which both sides must have sent something.
-    const bool may_repeat = invite.may_be_closed || (may_be_later && losses.since(invite.request, peer_of(sender)));
+    const bool may_repeat =
+        invite.may_be_closed || (may_be_later && losses.since(invite.request, peer_of(sender)));
     invite.response = sdp;
     may_repeat ? take_unplaced(context, sdp) : take_answer(context, sdp, invite.offer);
   }
@@ -209,7 +210,8 @@ void Negotiation::take_unplaced(Context& context, const Description& sdp) {
 }
 
 // A later response to the INVITE may hold the SDP of the first again, or what an UPDATE has made of it.
-void Negotiation::take_repeat(Context& context, const Description& sdp, Invite& invite, const Losses& losses) {
+void Negotiation::take_repeat(Context& context, const Description& sdp, Invite& invite,
+                              const Losses& losses) {
   const Sender sender = context.current->sender();
   const Description& latest = side(sender).latest;
   if (sdp.text.empty() || invite.response.text.empty() || latest.text.empty()) return;
@@ -238,7 +240,8 @@ void Negotiation::describe_open_invites(Context& context, const Losses& losses) 
     if (offer->sender() != context.current->sender() && !has_reached_peer) continue;
     context[Source::open_offer] = {offer};
     // If the answer is lost, so is its PRACK, and either loss may be the first to show.
-    context.set(Fact::negotiation_unseen, losses.since(offer, Sender::ue) || losses.since(offer, Sender::network));
+    context.set(Fact::negotiation_unseen,
+                losses.since(offer, Sender::ue) || losses.since(offer, Sender::network));
   }
 }
 
@@ -257,7 +260,8 @@ void Negotiation::describe_alerting(Context& context) {
   const body::Sdp callee(own.text);
   const body::Sdp caller(peer.text);
   context.set(Fact::alerts);
-  // The callee need not say that its own resources have come, so only this very message can show that they lack.
+  // The callee need not say that its own resources have come, so only this very message can show that they
+  // lack.
   const bool callee_waits = own.message == context.current && body::lacks_resources(callee, caller);
   context.set(Fact::preconditions_unmet, callee_waits || body::lacks_resources(caller, callee));
   context.set(Fact::negotiation_unseen, has_gap_);

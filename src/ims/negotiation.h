@@ -36,8 +36,8 @@ class Negotiation {
 
   struct Side {
     Description in_force;
-    Description latest;  // the same, or an offer that awaits its answer
-    Invite invite;       // the last that this side sent
+    Description latest;   // the same, or an offer that awaits its answer
+    Invite invite;        // the last that this side sent
     ObservedPtr pending;  // its UPDATE or PRACK whose offer awaits an answer
   };
 

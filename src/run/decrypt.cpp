@@ -75,7 +75,7 @@ std::optional<std::string> clear_link_header(const capture::Frame& frame, bool i
 
 class ClearCopy final : public extract::EspObserver {
  public:
-  explicit ClearCopy(OutputFile& out) : writer_(out) {}
+  ClearCopy(OutputFile& out, const FrameComments& comments) : writer_(out), comments_(comments) {}
 
   void on_opened(const net::EspPacket& packet, const net::EspPayload& payload) override {
     const bool is_tunnel = payload.next_header == IPPROTO_IPIP || payload.next_header == IPPROTO_IPV6;
@@ -134,12 +134,15 @@ class ClearCopy final : public extract::EspObserver {
     if (frame.link_type == capture::kNoLinkType)
       throw InputError("frame " + std::to_string(frame.number) + " is of a kind that pcapng cannot hold");
     copy_blocks(frame.number);
+    for (auto [comment, end] = comments_.equal_range(frame.number); comment != end; ++comment)
+      writer_.add_comment(comment->second);
     if (!has_block_before(frame.number)) return writer_.write(frame);
     writer_.write(frame, blocks_.front().view());
     blocks_.pop_front();
   }
 
   capture::PcapngWriter writer_;
+  const FrameComments& comments_;
   // Frames are opened in the order of time, and written in that of the file.
   std::map<std::uint64_t, ClearPacket> clear_packets_;
   std::deque<WaitingBlock> blocks_;
@@ -149,8 +152,8 @@ class ClearCopy final : public extract::EspObserver {
 }  // namespace
 
 CaptureSummary decrypt_capture(const std::vector<std::string>& files, const ipsec::Secrets& secrets,
-                               OutputFile& out) {
-  ClearCopy copy(out);
+                               OutputFile& out, const FrameComments& comments) {
+  ClearCopy copy(out, comments);
   CaptureSummary summary = extract::observe_esp(files, secrets, copy);
   if (summary.error.empty() && !copy.has_frames() && summary.sip.messages > 0) {
     summary.error = summary.file + ": this is a text log, which has no packets to decrypt";

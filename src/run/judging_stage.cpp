@@ -79,7 +79,8 @@ void JudgingStage::report_late(std::string_view ue, const ims::Lapses& lapses, c
     const ims::Observed& earlier = *breach.message;
     if (&earlier == current) continue;
     for (rules::Finding& finding : judge_.judge_late(breach))
-      sink_.on_late_finding(ue, {earlier.id, earlier.envelope.frame, std::move(finding)}, earlier.message->text());
+      sink_.on_late_finding(ue, {earlier.id, earlier.envelope.frame, std::move(finding)},
+                            earlier.message->text());
   }
 }
 
@@ -114,7 +115,9 @@ void JudgingStage::finish(CaptureSummary& summary) {
   filter_.finish();
   tracker_.finish();
   if (conduct_) {
-    conduct_->finish(summary.end, [this](std::string_view ue, const ims::Lapses& lapses) { report_late(ue, lapses, nullptr); });
+    conduct_->finish(summary.end, [this](std::string_view ue, const ims::Lapses& lapses) {
+      report_late(ue, lapses, nullptr);
+    });
   }
   sessions_.finish();
   for (const ims::Ue& ue : tracker_.ues()) {

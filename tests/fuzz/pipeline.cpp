@@ -89,9 +89,7 @@ void write_report(report::Report& report, std::size_t variant) {
     case 3:
       return report::write_junit(report, tally, report::Verdict::warn, out);
     default:
-      report::write_findings_csv(report, tally, out);
-      report::write_calls_csv(report, tally, out);
-      report::write_registrations_csv(report, tally, out);
+      for (const std::string_view list : report::kCsvLists) report::write_csv(report, tally, list, out);
   }
 }
 

@@ -19,10 +19,15 @@ constexpr std::string_view kRestart = "the UE has registered anew, and may have 
 constexpr std::string_view kUnnumbered = "nothing shows that the capture holds all that was sent";
 
 // In the order of Lapse.
-constexpr std::string_view kOwed[] = {"a response",  "an ACK",
-                                      "a PRACK",     "a re-INVITE, UPDATE or BYE",
-                                      "a REGISTER",  "a SUBSCRIBE for the reg event",
-                                      "a SUBSCRIBE", "a MESSAGE with RP-ACK or RP-ERROR", "a report of the resources"};
+constexpr std::string_view kOwed[] = {"a response",
+                                      "an ACK",
+                                      "a PRACK",
+                                      "a re-INVITE, UPDATE or BYE",
+                                      "a REGISTER",
+                                      "a SUBSCRIBE for the reg event",
+                                      "a SUBSCRIBE",
+                                      "a MESSAGE with RP-ACK or RP-ERROR",
+                                      "a report of the resources"};
 
 std::string_view owed_by(const Duty& duty) {
   return kOwed[static_cast<std::size_t>(duty.lapse)];

@@ -27,7 +27,8 @@ void follow_alert(const Context& context, Ledger& ledger, Lapses& lapses) {
 // By the caller's next request, the answer to a lost report would have shown.
 void follow_caller(const Context& context, Ledger& ledger) {
   Duty* report = ledger.find(Lapse::no_readiness, [&](const Duty& duty) {
-    return duty.debtor == context.current->sender() && duty.message().call_id() == context.message().call_id();
+    return duty.debtor == context.current->sender() &&
+           duty.message().call_id() == context.message().call_id();
   });
   if (report) ledger.meet(*report);
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <set>
 #include <unordered_set>
 
 #include "base/embedded_file.h"
@@ -15,10 +16,27 @@ namespace {
 // Beyond this many, the page lists UEs without their capabilities.
 constexpr std::uint64_t kMaxDetailedUes = 100;
 
+// Of each kind.
+constexpr std::uint64_t kMaxPlottedAttempts = 50'000;
+
 using MessageIds = std::unordered_set<std::uint64_t>;
 
-// When not all fit: first those that fail, then those with a warning, then the rest from the start. A
-// quarter of the room is kept for the rest, so that the first ladders are whole.
+using FailedCalls = std::set<std::pair<std::uint64_t, std::string>>;
+
+// The capture and Call-ID of attempts with a cause.
+FailedCalls failed_calls(const Report& report) {
+  FailedCalls failed;
+  each_kind_of_attempt([&]<class Entry>(const Entry&) {
+    report.each<Entry>([&](const Entry& attempt) {
+      if (!attempt.cause.empty() && failed.size() < kMaxHtmlMessages)
+        failed.emplace(attempt.capture, attempt.call_id);
+    });
+  });
+  return failed;
+}
+
+// When not all fit: first those that fail, then those of failed attempts, then those with a warning, then the
+// rest from the start. A quarter of the room is kept for the rest, so that the first ladders are whole.
 MessageIds choose_shown_messages(const Report& report) {
   MessageIds shown;
   const auto take = [&](Verdict mildest, std::uint64_t limit) {
@@ -30,6 +48,12 @@ MessageIds choose_shown_messages(const Report& report) {
     });
   };
   take(Verdict::fail, kMaxHtmlMessages / 4 * 3);
+  const FailedCalls failed = failed_calls(report);
+  report.each<MessageEntry>([&](const MessageEntry& message) {
+    if (shown.size() < kMaxHtmlMessages / 4 * 3 &&
+        failed.contains({message.capture, std::string(message.call_id)}))
+      shown.insert(message.id);
+  });
   take(Verdict::warn, kMaxHtmlMessages / 4 * 3);
   take(Verdict::unmapped, kMaxHtmlMessages);
   return shown;
@@ -59,8 +83,12 @@ void write_page_data(const Report& report, const Tally& tally, OutputFile& out) 
   array(FindingEntry{}, of_shown_message);
   array(ProcedureEntry{},
         [&](const ProcedureEntry& entry) { return std::ranges::any_of(entry.steps, of_shown_message); });
-  array(RegistrationEntry{}, of_shown_message);
-  array(CallEntry{}, of_shown_message);
+  each_kind_of_attempt([&](const auto& kind) {
+    std::uint64_t count = 0;
+    array(kind, [&](const SessionEntry& attempt) {
+      return ++count <= kMaxPlottedAttempts || of_shown_message(attempt);
+    });
+  });
   json.raw("\n}");
 }
 

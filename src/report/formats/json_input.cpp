@@ -114,7 +114,8 @@ void read_report(const NamedInput& input, Report& report) {
   each_kind_of_entry([&]<class Entry>(const Entry&) {
     // All objects were taken, so whatever is left is a fault.
     std::vector<Entry> left;
-    read_member(document, Entry::kArray, left);
+    constexpr bool kIsInEveryReport = !std::is_same_v<Entry, ShortMessageEntry>;
+    read_member(document, Entry::kArray, left, kIsInEveryReport ? IfEmpty::keep : IfEmpty::omit);
     check_references<Entry>(part);
   });
   if (part.spool<CaptureEntry>().size() == 0) throw JsonFault{".captures", "the list is empty"};

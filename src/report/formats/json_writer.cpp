@@ -44,6 +44,10 @@ void write_json_head(const Report& report, const Tally& tally, JsonOutput& json)
   write_json_name("campaign", json);
   json.raw("{\n    \"total\": ");
   json.value(tally.total);
+  json.raw(",\n    \"problems\": ");
+  json.lines(tally.problems, "    ");
+  json.raw(",\n    \"causes\": ");
+  json.lines(tally.causes, "    ");
   json.raw(",\n    \"rules\": ");
   json.lines(tally.rules, "    ");
   json.raw(",\n    \"models\": ");

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "report/formats/labels.h"
 #include "report/formats/writers.h"
@@ -65,6 +66,14 @@ struct TestCounts {
                        skipped);
   }
 };
+
+using NameCounts = std::map<std::string, std::uint64_t>;
+
+// CI systems tell tests apart by their names.
+std::string made_unique(std::string_view name, NameCounts& used) {
+  const std::uint64_t count = ++used[std::string(name)];
+  return count == 1 ? std::string(name) : made_unique(fmt::format("{} ({})", name, count), used);
+}
 
 // A suite for each capture, with one test of its reading and one for each message; then a suite of the
 // required tables and the waivers.
@@ -137,12 +146,14 @@ class JunitWriter {
 
   void open_suite(std::string_view name, const TestCounts& counts) {
     if (std::exchange(in_suite_, true)) out_.write("  </testsuite>\n");
-    suite_ = xml_escaped(name);
+    suite_ = xml_escaped(made_unique(name, suite_names_));
+    test_names_.clear();
     out_.write(fmt::format("  <testsuite name=\"{}\" {}>\n", suite_, counts.attributes()));
   }
 
   void test(std::string_view name, const std::string& content) {
-    out_.write(fmt::format(R"(    <testcase classname="{}" name="{}")", suite_, xml_escaped(name)));
+    out_.write(fmt::format(R"(    <testcase classname="{}" name="{}")", suite_,
+                           xml_escaped(made_unique(name, test_names_))));
     out_.write(content.empty() ? "/>\n" : fmt::format(">\n{}    </testcase>\n", content));
   }
 
@@ -183,6 +194,7 @@ class JunitWriter {
   Verdict threshold_;
   OutputFile& out_;
   std::string suite_;
+  NameCounts suite_names_, test_names_;
   bool in_suite_ = false;
 };
 

@@ -35,6 +35,10 @@ std::string milliseconds(Micros delay) {
   return text.insert(text.size() - 3, 1, '.');
 }
 
+std::string_view side_label(std::string_view side) {
+  return side == "ue" ? "points to the UE" : side == "network" ? "points to the network" : "side unknown";
+}
+
 std::string waiver_label(const Waiver& waiver) {
   std::string label = waiver.rule;
   if (!waiver.ue.empty()) label += " for UE " + waiver.ue;

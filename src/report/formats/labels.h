@@ -17,6 +17,8 @@ std::string counted(std::uint64_t count, std::string_view noun);
 std::string frame_list(const std::vector<std::uint64_t>& frames);
 // "12.345", from microseconds that are not negative.
 std::string milliseconds(Micros delay);
+// "points to the UE".
+std::string_view side_label(std::string_view side);
 // "A.1.1/* for model X".
 std::string waiver_label(const Waiver& waiver);
 

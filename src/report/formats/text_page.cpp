@@ -11,8 +11,9 @@ Ink ink_of(std::string_view word) {
   const auto is_any = [&](std::initializer_list<std::string_view> names) {
     return std::ranges::any_of(names, [&](std::string_view name) { return iequals(name, word); });
   };
-  if (is_any({"fail", "failed", "rejected", "dropped", "no-response", "abandoned"})) return Ink::red;
-  if (is_any({"pass", "accepted", "answered"})) return Ink::green;
+  if (is_any({"fail", "failed", "rejected", "dropped", "no-response", "abandoned", "refused", "no-report"}))
+    return Ink::red;
+  if (is_any({"pass", "accepted", "answered", "delivered"})) return Ink::green;
   if (is_any({"warn"})) return Ink::yellow;
   if (is_any({"inconclusive"})) return Ink::blue;
   return is_any({"unmapped", "skipped", "waived", "unfinished"}) ? Ink::dim : Ink::plain;
@@ -42,14 +43,15 @@ TextPage& TextPage::tab(std::size_t column) {
 
 TextPage& TextPage::wrap(const Cell& cell) {
   const std::size_t indent = column_;
-  const std::size_t room = kWidth - std::min<std::size_t>(indent, kWidth / 2);
+  const std::size_t room = kWidth - std::min<std::size_t>(indent, kWidth * 4 / 5);
   std::string_view rest = cell.text;
   while (rest.size() > room) {
-    // A long word stays whole, so that it can be searched for and copied.
+    // A long word breaks only between parameters, so that it can be searched for and copied.
     std::size_t space = rest.rfind(' ', room);
+    if (space == std::string_view::npos) space = rest.find_last_of(";,", room - 1);
     if (space == std::string_view::npos) space = rest.find(' ', room);
     if (space == std::string_view::npos) break;
-    put({rest.substr(0, space), cell.ink}).end_line();
+    put({trim(rest.substr(0, space + 1)), cell.ink}).end_line();
     tab(indent);
     rest.remove_prefix(space + 1);
   }
@@ -66,7 +68,7 @@ void TextPage::heading(std::string_view title) {
   put({title, Ink::bold}).end_line();
 }
 
-void TextPage::table(std::vector<Row> rows) {
+void TextPage::table(std::vector<Row> rows, const std::function<void(std::size_t)>& after_row) {
   std::vector<bool> to_right;
   for (Cell& name : rows.front()) {
     to_right.push_back(name.text.starts_with('>'));
@@ -82,6 +84,7 @@ void TextPage::table(std::vector<Row> rows) {
     for (std::size_t i = 0; i < row.size(); start += widths[i++] + 2)
       tab(start + (to_right[i] ? widths[i] - text_width(row[i].text) : 0)).put(row[i]);
     end_line();
+    if (after_row && &row != rows.data()) after_row(static_cast<std::size_t>(&row - rows.data()) - 1);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,7 +18,7 @@ Ink ink_of(std::string_view word);
 // Lines of text, in colour or not. Whatever it is given stays on its line.
 class TextPage {
  public:
-  static constexpr std::size_t kWidth = 110;
+  static constexpr std::size_t kWidth = 100;
 
   struct Cell {
     Cell(std::string_view content, Ink colour = Ink::plain);
@@ -40,7 +41,8 @@ class TextPage {
   void end_line();
   void heading(std::string_view title);
   // The first row names the columns; a name that starts with ">" aligns its column to the right.
-  void table(std::vector<Row> rows);
+  // `after_row` is called with the number of each row but the first, from 0.
+  void table(std::vector<Row> rows, const std::function<void(std::size_t)>& after_row = {});
 
  private:
   OutputFile& out_;

@@ -6,96 +6,15 @@
 #include <set>
 
 #include "report/formats/labels.h"
+#include "report/formats/text_attempts.h"
 #include "report/privacy/printable.h"
 
 namespace imslint::report {
 namespace {
 
-using Row = TextPage::Row;
-
-// Longer lists belong in CSV or JSON.
-constexpr std::size_t kMaxSummaryRows = 30;
+constexpr std::size_t kMaxListedFaults = 12;
+constexpr std::size_t kLongestSummaryText = 400;
 constexpr std::size_t kFramesPerOpenQuestion = 6;
-
-std::string seconds_text(const Delay& delay) {
-  return delay ? milliseconds((*delay + 500) / 1000) + " s" : "-";
-}
-
-TextPage::Cell rate_cell(Rate rate) {
-  if (rate.whole == 0) return "-";
-  const double percent = 100.0 * static_cast<double>(rate.part) / static_cast<double>(rate.whole);
-  return fmt::format("{:.{}f}% ({}/{})", percent, rate.whole > 100 ? 1 : 0, rate.part, rate.whole);
-}
-
-TextPage::Cell count_cell(std::uint64_t count, Ink ink) {
-  return {std::to_string(count), count > 0 ? ink : Ink::dim};
-}
-
-TextPage::Cell outcome_cell(const SessionEntry& session) {
-  const std::string status = session.status >= 300 ? fmt::format(" ({})", session.status) : "";
-  return {std::string(session.outcome) + status, ink_of(session.outcome)};
-}
-
-void write_sessions(const Report& report, TextPage& page) {
-  std::vector<Row> rows{{">frame", "UE", "kind", "outcome", ">delay", "cell"}};
-  report.each<RegistrationEntry>([&](const RegistrationEntry& entry) {
-    rows.push_back({std::to_string(entry.frame), entry.ue, entry.kind, outcome_cell(entry),
-                    seconds_text(entry.delay), entry.cell});
-  });
-  if (rows.size() > 1) {
-    page.heading("Registrations");
-    page.table(rows);
-  }
-  rows = {{">frame", "UE", "", "outcome", ">ringing", ">answer", ">duration", "released by"}};
-  report.each<CallEntry>([&](const CallEntry& entry) {
-    std::string release(entry.released_by == "ue" ? "UE" : entry.released_by);
-    if (!entry.release_reason.empty()) release += ": " + shorten(entry.release_reason, 48);
-    rows.push_back({std::to_string(entry.frame), entry.ue, entry.direction == "mo" ? "MO" : "MT",
-                    outcome_cell(entry), seconds_text(entry.to_ringing), seconds_text(entry.to_answer),
-                    seconds_text(entry.duration), release});
-  });
-  if (rows.size() > 1) {
-    page.heading("Calls");
-    page.table(rows);
-  }
-}
-
-void write_groups(std::string_view kind, std::vector<Group> groups, const Group& total, TextPage& page) {
-  const std::size_t count = groups.size();
-  std::ranges::stable_sort(groups, std::greater(), [](const Group& group) { return group.findings.fail; });
-  groups.resize(std::min(count, kMaxSummaryRows));
-  if (count > 1) groups.emplace_back(total).name = "(all)";
-  std::vector<Row> rows{{kind, ">messages", ">fail", ">warn", ">registered", ">delay", ">calls set up",
-                         ">ringing", ">answered", ">dropped"}};
-  for (const Group& group : groups) {
-    rows.push_back({group.name.empty() ? "(unknown)" : shorten(group.name, 36),
-                    std::to_string(group.messages), count_cell(group.findings.fail, Ink::red),
-                    count_cell(group.findings.warn, Ink::yellow), rate_cell(group.registered),
-                    seconds_text(group.registration_delay), rate_cell(group.set_up),
-                    seconds_text(group.to_ringing), rate_cell(group.answered), rate_cell(group.dropped)});
-  }
-  page.heading(fmt::format("By {}", kind));
-  page.table(rows);
-  if (count > kMaxSummaryRows)
-    page.tab(2)
-        .put({fmt::format("{} more are in the JSON report", count - kMaxSummaryRows), Ink::dim})
-        .end_line();
-}
-
-void write_campaign(const Tally& tally, TextPage& page) {
-  write_groups("handset model", tally.models, tally.total, page);
-  write_groups("cell", tally.cells, tally.total, page);
-  page.end_line();
-  page.tab(2)
-      .wrap({"registered: accepted, of the finished attempts. calls set up: rang, were answered, busy or "
-             "declined, "
-             "of those not cancelled or cut off by the capture before that. answered: of the finished "
-             "attempts. "
-             "dropped: released with an abnormal cause, of the answered calls that were released. Times are "
-             "medians from the first request.",
-             Ink::dim})
-      .end_line();
-}
 
 // One missing message leaves many rows open on many messages, so each cause is told once, here.
 void write_open_questions(const Report& report, const Tally& tally, TextPage& page) {
@@ -137,24 +56,45 @@ void write_open_questions(const Report& report, const Tally& tally, TextPage& pa
   page.tab(2).put({"--show-inconclusive lists each under its message", Ink::dim}).end_line();
 }
 
-void write_rule_counts(const Tally& tally, TextPage& page) {
-  const bool many = tally.files.size() > 1;
-  const bool waived = tally.total.findings.waived > 0;
-  std::vector<Row> rows{{"", ">count", "rule", many ? ">captures" : "", waived ? ">waived" : ""}};
-  for (const RuleTally& rule : tally.rules) {
-    if (rule.verdict < Verdict::warn) continue;
-    const std::string_view verdict =
-        rule.waived == rule.findings ? "waived" : rules::verdict_name(rule.verdict);
-    rows.push_back({{verdict, ink_of(verdict)},
-                    std::to_string(rule.findings),
-                    rule.rule,
-                    many ? std::to_string(rule.captures) : "",
-                    rule.waived > 0 ? std::to_string(rule.waived) : ""});
-  }
-  if (rows.size() == 1) return;
-  page.heading("By rule");
-  page.table(rows);
-  page.tab(2).put({"imslint explain RULE says what a rule asks for, and why", Ink::dim}).end_line();
+// "frame 3", or "first in frame 3 of day/a.pcap".
+std::string first_place(const auto& count, std::uint64_t times, const Tally& tally) {
+  return fmt::format("{}frame {}{}", times > 1 ? "first in " : "", count.frame,
+                     tally.files.size() > 1 ? " of " + tally.files[count.capture] : "");
+}
+
+template <class Count>
+void write_counts(std::string_view title, const std::vector<Count>& counts, TextPage& page, auto&& write) {
+  if (!counts.empty()) page.heading(title);
+  for (std::size_t i = 0; i < std::min(counts.size(), kMaxListedFaults); ++i) write(counts[i]);
+  if (counts.size() <= kMaxListedFaults) return;
+  page.tab(2).put(
+      {fmt::format("{} rarer ones are in the JSON and HTML reports", counts.size() - kMaxListedFaults),
+       Ink::dim});
+  page.end_line();
+}
+
+void write_problems(const Tally& tally, TextPage& page) {
+  write_counts("Problems", tally.problems, page, [&](const ProblemCount& count) {
+    const std::string_view verdict = rules::verdict_name(count.verdict);
+    page.tab(2).put({verdict, ink_of(verdict)}).put(fmt::format("{:>6}", count.findings));
+    page.tab(14).wrap(shorten(count.problem, kLongestSummaryText)).end_line();
+    page.tab(14)
+        .wrap({fmt::format("{}, {}", count.rule, first_place(count, count.findings, tally)), Ink::dim})
+        .end_line();
+  });
+  if (!tally.problems.empty())
+    page.tab(2).put({"imslint explain RULE says what a rule asks for, and why", Ink::dim}).end_line();
+}
+
+void write_causes(const Tally& tally, TextPage& page) {
+  write_counts("Failed attempts by cause", tally.causes, page, [&](const CauseCount& count) {
+    page.tab(2).put({counted(count.attempts, count.attempt) + ": " + count.kind, Ink::bold});
+    page.tab(0).wrap(
+        {fmt::format("({}; {})", side_label(count.side), first_place(count, count.attempts, tally)),
+         Ink::dim});
+    page.end_line();
+    page.tab(6).wrap(shorten(count.text, kLongestSummaryText)).end_line();
+  });
 }
 
 void write_list(std::string_view title, const std::vector<std::string>& lines, TextPage& page) {
@@ -174,23 +114,19 @@ void write_verdict(const Report& report, const Tally& tally, TextPage& page) {
   if (findings.waived > 0) page.put(fmt::format(", {} waived", findings.waived));
   page.put(fmt::format(" in {}", counted(tally.total.messages, "message")));
   if (tally.files.size() > 1) page.put(fmt::format(" of {} captures", tally.files.size()));
-  page.put({fmt::format("  ({} under a table; {}, {} mode{})", tally.mapped, report.edition, report.mode,
-                        report.redacted ? "; redacted" : ""),
-            Ink::dim});
+  page.put(
+      {fmt::format("  ({}, {} mode{})", report.edition, report.mode, report.redacted ? "; redacted" : ""),
+       Ink::dim});
   page.end_line();
 }
 
 }  // namespace
 
 void write_text_summary(const Report& report, const Tally& tally, TextPage& page) {
-  const std::uint64_t sessions = report.count<RegistrationEntry>() + report.count<CallEntry>();
-  if (tally.files.size() == 1 && sessions <= kMaxSummaryRows) {
-    write_sessions(report, page);
-  } else if (tally.total.messages > 0) {
-    write_campaign(tally, page);
-  }
+  write_attempts(report, tally, page);
   write_open_questions(report, tally, page);
-  write_rule_counts(tally, page);
+  write_problems(tally, page);
+  write_causes(tally, page);
   std::vector<std::string> unused;
   for (const Waiver& waiver : report.waivers) {
     if (waiver.matched == 0) unused.push_back(fmt::format("{} ({})", waiver_label(waiver), waiver.reason));

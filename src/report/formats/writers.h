@@ -26,8 +26,7 @@ void write_html(const Report& report, const Tally& tally, OutputFile& out);
 // A message is a failed test if it has a finding at or above `threshold`.
 void write_junit(const Report& report, const Tally& tally, Verdict threshold, OutputFile& out);
 
-void write_findings_csv(const Report& report, const Tally& tally, OutputFile& out);
-void write_calls_csv(const Report& report, const Tally& tally, OutputFile& out);
-void write_registrations_csv(const Report& report, const Tally& tally, OutputFile& out);
+constexpr std::string_view kCsvLists[] = {"findings", "calls", "registrations", "sms"};
+void write_csv(const Report& report, const Tally& tally, std::string_view list, OutputFile& out);
 
 }  // namespace imslint::report

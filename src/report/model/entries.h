@@ -259,12 +259,40 @@ struct ProcedureEntry {
   }
 };
 
+struct FindingLink {
+  std::string_view rule;
+  std::uint64_t frame = 0;
+
+  bool empty() const { return rule.empty(); }
+  static void fields(auto& self, auto&& visit) {
+    visit("rule", self.rule);
+    visit("frame", self.frame);
+  }
+};
+
+struct CauseEntry {
+  std::string_view kind, side;
+  Text text;
+  std::vector<std::uint64_t> frames;
+  FindingLink finding;
+
+  bool empty() const { return kind.empty(); }
+  static void fields(auto& self, auto&& visit) {
+    visit("kind", self.kind);
+    visit("side", self.side);
+    visit("text", self.text);
+    visit("frames", self.frames);
+    visit("finding", self.finding, IfEmpty::omit);
+  }
+};
+
 struct SessionEntry {
   std::uint64_t capture = 0, message = 0, frame = 0;
   Instant time;
   Text ue, call_id, cell;
   std::string_view outcome;
   std::uint64_t status = 0;
+  CauseEntry cause;
 
   static void fields(auto& self, auto&& visit) {
     visit("capture", self.capture);
@@ -276,11 +304,12 @@ struct SessionEntry {
     visit("cell", self.cell, IfEmpty::null);
     visit("outcome", self.outcome);
     visit("status", self.status, IfEmpty::null);
+    visit("cause", self.cause, IfEmpty::omit);
   }
 };
 
 struct RegistrationEntry : SessionEntry {
-  static constexpr std::string_view kArray = "registrations";
+  static constexpr std::string_view kArray = "registrations", kNoun = "registration";
   std::string_view kind;
   Delay delay;
 
@@ -292,12 +321,14 @@ struct RegistrationEntry : SessionEntry {
 };
 
 struct CallEntry : SessionEntry {
-  static constexpr std::string_view kArray = "calls";
+  static constexpr std::string_view kArray = "calls", kNoun = "call";
   std::string_view direction;
   Text peer;
   Delay to_ringing, to_answer, duration;
   std::string_view released_by;
   Text release_reason;
+  std::vector<Text> access;
+  Text codec;
 
   static void fields(auto& self, auto&& visit) {
     SessionEntry::fields(self, visit);
@@ -308,8 +339,30 @@ struct CallEntry : SessionEntry {
     visit("duration_ms", self.duration);
     visit("released_by", self.released_by, IfEmpty::null);
     visit("release_reason", self.release_reason, IfEmpty::null);
+    visit("access", self.access, IfEmpty::omit);
+    visit("codec", self.codec, IfEmpty::omit);
   }
 };
+
+struct ShortMessageEntry : SessionEntry {
+  static constexpr std::string_view kArray = "short_messages", kNoun = "short message";
+  std::string_view direction;
+  std::uint64_t rp_cause = 0;
+  Delay delay;
+
+  static void fields(auto& self, auto&& visit) {
+    SessionEntry::fields(self, visit);
+    visit("direction", self.direction);
+    visit("rp_cause", self.rp_cause, IfEmpty::null);
+    visit("delay_ms", self.delay);
+  }
+};
+
+void each_kind_of_attempt(auto&& visit) {
+  visit(RegistrationEntry{});
+  visit(CallEntry{});
+  visit(ShortMessageEntry{});
+}
 
 // Calls `visit` with an empty entry of each kind, in the order of the JSON format.
 void each_kind_of_entry(auto&& visit) {
@@ -319,8 +372,7 @@ void each_kind_of_entry(auto&& visit) {
   visit(MessageEntry{});
   visit(FindingEntry{});
   visit(ProcedureEntry{});
-  visit(RegistrationEntry{});
-  visit(CallEntry{});
+  each_kind_of_attempt(visit);
 }
 
 // Calls `visit` with every Text and string_view in `value`, at any depth.

@@ -8,8 +8,11 @@ namespace imslint::report {
 namespace {
 
 std::string key_in_place(const FindingEntry& finding) {
-  return fmt::format("{} {} {} {}", finding.capture, std::string_view(finding.ue), finding.waived,
-                     problem_key(finding));
+  std::pair<std::string_view, std::string_view> values(finding.observed, finding.expected);
+  // Against an earlier message, the rest of the two values changes from call to call.
+  if (!finding.evidence.empty()) values = first_difference(values.first, values.second, ";, ");
+  return fmt::format("{} {} {} {}\n{}\n{}", finding.capture, std::string_view(finding.ue), finding.waived,
+                     row_key(finding), values.first, values.second);
 }
 
 }  // namespace
@@ -20,16 +23,9 @@ std::string problem_of(const FindingEntry& finding) {
                      std::string_view(finding.expected), std::string_view(finding.observed));
 }
 
-std::string problem_key(const FindingEntry& finding) {
-  // Tables share their rows.
-  const std::string_view row = finding.rule.substr(finding.rule.find('/') + 1);
-  // Against an earlier message, the rest of the two values changes from call to call.
-  const auto [observed, expected] =
-      finding.evidence.empty()
-          ? std::pair<std::string_view, std::string_view>(finding.observed, finding.expected)
-          : first_difference(finding.observed, finding.expected, ";, ");
-  return fmt::format("{}\n{}\n{}\n{}\n{}", rules::verdict_name(finding.verdict), row,
-                     std::string_view(finding.header), observed, expected);
+std::string row_key(const FindingEntry& finding) {
+  return fmt::format("{} {} {}", rules::verdict_name(finding.verdict),
+                     finding.rule.substr(finding.rule.find('/') + 1), std::string_view(finding.header));
 }
 
 Problems::Problems(const Report& report, Verdict mildest) {

@@ -12,10 +12,10 @@ namespace imslint::report {
 // The sentence of a finding; for one from a report that has none, its values.
 std::string problem_of(const FindingEntry& finding);
 
-// Equal for findings that are the same problem: one row, and values that differ in the same way.
-std::string problem_key(const FindingEntry& finding);
+// Equal for the findings of one row with one verdict. Tables share their rows.
+std::string row_key(const FindingEntry& finding);
 
-// Where each problem occurs, by capture and UE.
+// Where each problem occurs, by capture and UE. A problem is one row, with values that differ in one way.
 class Problems {
  public:
   static constexpr std::size_t kListedFrames = 8;

@@ -20,7 +20,7 @@ constexpr std::uint64_t kSchemaVersion = 1;
 // parts can be made side by side in any order.
 class Part {
  public:
-  explicit Part(BlockStore& store) : spools_(store, store, store, store, store, store, store, store) {}
+  explicit Part(BlockStore& store) : spools_(store, store, store, store, store, store, store, store, store) {}
 
   template <class Entry>
   Spool<Entry>& spool() {
@@ -36,7 +36,8 @@ class Part {
 
  private:
   std::tuple<Spool<CaptureEntry>, Spool<UeEntry>, Spool<DialogEntry>, Spool<MessageEntry>,
-             Spool<FindingEntry>, Spool<ProcedureEntry>, Spool<RegistrationEntry>, Spool<CallEntry>>
+             Spool<FindingEntry>, Spool<ProcedureEntry>, Spool<RegistrationEntry>, Spool<CallEntry>,
+             Spool<ShortMessageEntry>>
       spools_;
 };
 

@@ -57,10 +57,16 @@ class GroupBuilder {
     if (reached || (call.outcome != "unfinished" && call.outcome != "cancelled"))
       count_in(group_.set_up, reached);
     if (call.outcome != "unfinished") count_in(group_.answered, answered);
-    if (call.duration || (answered && call.released_by)) count_in(group_.dropped, call.outcome == "dropped");
+    if (call.duration || (answered && !call.released_by.empty()))
+      count_in(group_.dropped, call.outcome == "dropped");
     if (call.to_ringing) to_ringing_.push_back(*call.to_ringing);
     if (call.to_answer) to_answer_.push_back(*call.to_answer);
     if (call.duration) durations_.push_back(*call.duration);
+  }
+
+  void add(const ShortMessageEntry& message) {
+    ++group_.short_messages;
+    if (message.outcome != "unfinished") count_in(group_.delivered, message.outcome == "delivered");
   }
 
   Group finish(const std::string& name) {
@@ -193,10 +199,13 @@ Tally make_tally(const Report& report) {
     ++tally.mapped;
     ++slot(tables, message.table);
   });
-  report.each<RegistrationEntry>([&](const RegistrationEntry& registration) { groups.add(registration); });
-  report.each<CallEntry>([&](const CallEntry& call) { groups.add(call); });
+  each_kind_of_attempt([&]<class Entry>(const Entry&) {
+    report.each<Entry>([&](const Entry& attempt) { groups.add(attempt); });
+  });
   groups.finish(tally);
   tally.rules = rules.sorted();
+  tally.problems = count_problems(report);
+  tally.causes = count_causes(report);
   tally.tables.insert(tables.begin(), tables.end());
 
   for (const std::string& table : report.required_tables) {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "report/model/report.h"
+#include "report/model/digest.h"
 
 namespace imslint::report {
 
@@ -28,8 +28,8 @@ struct Group {
   std::string name;  // empty: unknown
   std::uint64_t messages = 0;
   FindingCounts findings;
-  std::uint64_t registrations = 0, calls = 0;
-  Rate registered, set_up, answered, dropped;
+  std::uint64_t registrations = 0, calls = 0, short_messages = 0;
+  Rate registered, set_up, answered, dropped, delivered;
   Delay registration_delay, to_ringing, to_answer, duration;  // medians
 
   static void fields(auto& self, auto&& visit) {
@@ -49,6 +49,8 @@ struct Group {
     visit("median_to_ringing_ms", self.to_ringing);
     visit("median_to_answer_ms", self.to_answer);
     visit("median_duration_ms", self.duration);
+    visit("short_messages", self.short_messages);
+    visit("sms_success_rate", self.delivered);
   }
 };
 
@@ -79,6 +81,8 @@ struct Tally {
   std::uint64_t mapped = 0;
   std::map<std::string, std::uint64_t, std::less<>> tables;  // messages that each judged
   std::vector<RuleTally> rules;                              // the gravest and most frequent first
+  std::vector<ProblemCount> problems;
+  std::vector<CauseCount> causes;
   Group total;
   std::vector<Group> models, cells;  // by name
 };

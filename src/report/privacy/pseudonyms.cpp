@@ -71,6 +71,17 @@ bool has_shape(std::string_view text, std::string_view shape) {
   return std::ranges::equal(text.substr(0, shape.size()), shape, fits);
 }
 
+// The digits at the start of `text`, less those that begin an address: a Call-ID may run the two together.
+std::size_t digits_before_address(std::string_view text) {
+  const std::size_t digits = leading(text, is_digit).size();
+  const std::string_view after = text.substr(digits, 12);
+  const bool may_be_address = std::ranges::count(after, '.') >= 3 || std::ranges::count(after, ':') >= 2;
+  constexpr std::size_t kLongestGroup = 4;
+  return !may_be_address          ? digits
+         : digits > kLongestGroup ? digits - kLongestGroup
+                                  : std::min<std::size_t>(digits, 1);
+}
+
 }  // namespace
 
 void Pseudonyms::learn(std::string_view text) {
@@ -162,7 +173,7 @@ void Pseudonyms::replace_by_form(std::string_view text, std::string& out) {
     if (taken == 0) taken = take_number(text, out);
     const bool is_escape = taken == 0 && has_shape(text, "%hh");
     if (taken == 0) {
-      taken = is_escape ? 3 : std::max<std::size_t>(leading(text, is_digit).size(), 1);
+      taken = is_escape ? 3 : std::max<std::size_t>(digits_before_address(text), 1);
       out += text.substr(0, taken);
     }
     in_word = !is_escape && is_word_char(text[taken - 1]);

@@ -210,7 +210,8 @@ class CheckRun {
     if (!evidence) return broken({});
     explanation_.evidence = {evidence->message->envelope.frame};
     breach({}, &row_.select, {});
-    return evidence->unsure ? excuse("the capture may lack a message since then", explanation_) : Outcome::broken;
+    return evidence->unsure ? excuse("the capture may lack a message since then", explanation_)
+                            : Outcome::broken;
   }
 
   Outcome check_range() {

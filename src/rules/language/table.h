@@ -57,7 +57,7 @@ struct Row {
   ims::Lapse lapse = ims::Lapse::count;  // of the check "avoids"
   std::vector<Condition> excuses;
   std::vector<std::uint32_t> covered_by;  // the item keys of rows that describe the same defect
-  bool compares_like_with_like = false;  // "select" and the first "from" differ only in their source
+  bool compares_like_with_like = false;   // "select" and the first "from" differ only in their source
   bool optional = false;
   bool gate = false;
   std::string text, expected, reference;

@@ -31,6 +31,12 @@ function findingCard(finding) {
     ]));
 }
 
+function causeCard(cause, capture) {
+  return el("div", "finding skipped", el("b", "", `Cause: ${cause.kind}`), ` (${sideLabel(cause.side)})`,
+    el("p", "", cause.text),
+    facts([["shown by", cause.frames.map((frame) => frameLink(capture, frame))], ["see", cause.finding?.rule]]));
+}
+
 // Each header with its folded lines, and each line of the body, under the name that a finding would give it.
 function splitMessage(text) {
   const parts = [];
@@ -83,6 +89,7 @@ function drawDetail(message) {
     el("h2", "", `Frame ${message.frame}: ${label(message)} `, tag(message.standing)),
     el("p", "muted", route.filter(Boolean).join(" · ")),
     el("p", "", message.table ? `Table ${message.table}${conditions}` : "No table covers this message."),
+    message.flow.causes.slice(0, 3).map((cause) => causeCard(cause, message.capture)),
     decided,
     decided.length && open.length ? folded(`${open.length} inconclusive`, open) : open,
     messageText(message),

@@ -40,7 +40,7 @@ function ladderRow(message) {
     el("span", "muted", message.frame),
     el("span", "muted", Number.isNaN(offset) ? "" : seconds(offset)),
     el("span", `arrow ${message.sender}`, (message.standing === "fail" ? "✗ " : "") + label(message)),
-    el("span", "tag", `${message.table ?? ""} ${verdict}`));
+    el("span", "tag", el("span", "", `${message.table ?? ""} `), verdict));
   rows.set(message.id, row);
   return row;
 }

@@ -1,17 +1,17 @@
 // Tabs, filters and selection.
-const undrawnTabs = new Map([["campaign", drawCampaign], ["captures", drawCaptures]]);
-const TABS = ["ladders", "campaign", "captures"];
+const undrawnTabs = new Map([["summary", drawSummary], ["ladders", applyFilters], ["campaign", drawCampaign], ["captures", drawCaptures]]);
+const TABS = ["summary", "ladders", "campaign", "captures"];
 let listed = [];
 let selected = null;
 
 function showTab(chosen) {
-  undrawnTabs.get(chosen)?.();
-  undrawnTabs.delete(chosen);
-  byId("detail").hidden = chosen !== "ladders";
+  byId("detail").hidden = byId("rules").hidden = byId("shown").hidden = chosen !== "ladders";
   for (const name of TABS) {
     byId(name).hidden = name !== chosen;
     byId(`tab-${name}`).setAttribute("aria-pressed", name === chosen);
   }
+  undrawnTabs.get(chosen)?.();
+  undrawnTabs.delete(chosen);
 }
 
 function select(message) {
@@ -35,7 +35,10 @@ function applyFilters() {
 
 function offer(name, values) {
   for (const value of new Set(values)) byId(name).append(new Option(value, value));
-  byId(name).addEventListener("change", applyFilters);
+  byId(name).addEventListener("change", () => {
+    undrawnTabs.set("ladders", applyFilters);
+    showTab("ladders");
+  });
 }
 
 document.addEventListener("click", (event) => {
@@ -60,5 +63,4 @@ offer("ue", report.messages.map((message) => message.ue));
 offer("show", VERDICTS);
 offer("rule", report.findings.map((finding) => finding.rule).sort());
 drawHead();
-showTab("ladders");
-applyFilters();
+showTab("summary");

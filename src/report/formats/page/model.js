@@ -44,13 +44,21 @@ for (const message of report.messages) {
   const standings = message.findings.map(standing);
   message.standing = VERDICTS.find((verdict) => standings.includes(verdict)) ?? message.verdict;
   const key = flowKey(message);
-  if (!flows.has(key)) flows.set(key, { messages: [], registrations: [], calls: [], procedures: [] });
+  if (!flows.has(key)) flows.set(key, { messages: [], registrations: [], calls: [], procedures: [], causes: [] });
   message.flow = flows.get(key);
   message.flow.messages.push(message);
 }
 for (const kind of ["registrations", "calls", "procedures"]) {
   for (const entry of report[kind]) flows.get(flowKey(entry))?.[kind].push(entry);
 }
+
+// Registrations, calls and short messages in one list.
+const NOUNS = { registrations: "registration", calls: "call", short_messages: "short message" };
+const attempts = Object.entries(NOUNS).flatMap(([list, noun]) => report[list].map((entry) => ({ ...entry, noun })));
+const failedAttempts = attempts.filter((attempt) => attempt.cause && attempt.outcome !== "unfinished");
+const models = new Map(report.ues.map((ue) => [`${ue.capture} ${ue.address}`, ue.model]));
+const sideLabel = (side) => ({ ue: "points to the UE", network: "points to the network" })[side] ?? "side unknown";
+for (const attempt of failedAttempts) flows.get(flowKey(attempt))?.causes.push(attempt.cause);
 
 const filter = { ue: "", show: "", rule: "" };
 

@@ -56,21 +56,21 @@ function drawRules() {
 }
 
 function drawCampaign() {
-  const { total, models, cells, rules } = report.campaign;
+  const { total, models: byModel, cells, rules } = report.campaign;
   const percent = (rate) => (rate === null ? "-" : `${(100 * rate).toFixed(1)}%`);
   const groupTable = (kind, groups) => table(
     [kind, "messages", "fail", "warn", "registrations", "registered", "delay", "calls", "set up", "answered", "dropped",
-      "to ringing", "to answer"],
+      "to ringing", "to answer", "SMS", "delivered"],
     groups.map((group) => [group.name ?? (group === total ? "all" : "(unknown)"), group.messages, group.fail, group.warn,
       group.registrations, percent(group.registration_success_rate), seconds(group.median_registration_delay_ms),
       group.calls, percent(group.call_setup_success_rate), percent(group.answer_rate), percent(group.drop_rate),
-      seconds(group.median_to_ringing_ms), seconds(group.median_to_answer_ms)]));
+      seconds(group.median_to_ringing_ms), seconds(group.median_to_answer_ms), group.short_messages, percent(group.sms_success_rate)]));
   byId("campaign").append(
-    el("h2", "", "By handset model"), groupTable("model", [...models, total]),
+    el("h2", "", "By handset model"), groupTable("model", [...byModel, total]),
     el("h2", "", "By cell"), groupTable("cell", cells),
     el("p", "muted", "Registered: accepted, of the finished attempts. Set up: calls that rang, were answered, busy or " +
       "declined, of those not cancelled or cut off by the capture before that. Answered: of the finished attempts. " +
-      "Dropped: released with an abnormal cause, of the answered calls that were released. " +
+      "Dropped: of the answered calls whose end is known. " +
       "Times are medians from the first request."),
     el("h2", "", "By rule"),
     table(["rule", "verdict", "findings", "waived", "captures"],
