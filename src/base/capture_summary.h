@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/media_counts.h"
 #include "base/notice.h"
 #include "base/time.h"
 
@@ -32,6 +33,7 @@ struct CaptureSummary {
   Micros end = 0;  // the time of the last frame
   EspCounts esp;
   SipCounts sip;
+  std::vector<MediaPort> media;                    // empty if no announced port has had RTP
   std::map<std::string, std::uint64_t> undecoded;  // frames that nothing could decode, by reason
   std::vector<Notice> notices;
   // Why a pass cannot be trusted (exit 3), each a sentence that says what to do about it.

@@ -12,6 +12,20 @@ enum class Transport : std::uint8_t { unknown, udp, tcp, sctp, websocket, tls };
 
 enum class Sender : std::uint8_t { unknown, ue, network };
 
+// A packet without SIP that tells whether SIP can pass: a TCP SYN, SYN-ACK or RST, or an ICMP error.
+enum class PacketEvent : std::uint8_t {
+  none,
+  connect,
+  accept,
+  reset,
+  unreachable,
+  protocol_unreachable,
+  port_unreachable,
+  prohibited,
+  too_big,
+  reassembly_failed
+};
+
 // The values of an ipsec::Cipher and an ipsec::Integrity; the latter is `none` where it was not checked.
 struct EspAlgorithms {
   std::uint8_t cipher = 0;
@@ -43,6 +57,10 @@ struct Envelope {
   std::optional<bool> aka_response_correct;
   // What opened its ESP, where that is known.
   std::optional<EspAlgorithms> esp_algorithms;
+  // It, or a tunnel around it, travelled in IP fragments.
+  bool is_fragmented = false;
+  // In an envelope without a message. For ICMP, the two ends are those of the packet that it quotes.
+  PacketEvent event = PacketEvent::none;
 };
 
 // Evidence that SIP from `source` to `destination` may be missing from the capture: a TCP gap, a skipped

@@ -22,12 +22,17 @@ class Notices {
   static constexpr std::uint64_t kKeptPerKind = 20;
 
   void add(std::string_view kind, std::uint64_t frame, std::string text);
+  // Of such a kind only the first is listed, and the rest are not counted.
+  void add_once(std::string_view kind, std::uint64_t frame, std::string text);
+  // Takes over those of another part of the same capture, and keeps the earliest of each kind.
+  void merge(const Notices& other);
   // In frame order, with a closing notice for each kind that had more.
   std::vector<Notice> list() const;
 
  private:
   std::vector<Notice> kept_;
   std::map<std::string, std::uint64_t, std::less<>> counts_;
+  std::vector<Notice> single_;
 };
 
 }  // namespace imslint

@@ -106,7 +106,7 @@ int run_check(CheckArguments& arguments) {
   inputs.insert(inputs.end(), rule_folders.begin(), rule_folders.end());
   ReportOutput output(arguments.report, inputs, capture_writer(files.captures, arguments.rotated, *secrets));
   require_known_tables(output.required_tables(), settings);
-  options.texts = text_policy(arguments.message_text, output.format(), arguments.report.redact);
+  options.check.texts = text_policy(arguments.message_text, output.format(), arguments.report.redact);
 
   for (const std::string& file : files.skipped) tell(fmt::format("{}: skipped, as it is no capture", file));
   report::Report report = check_with_progress(files.captures, arguments.rotated, options);

@@ -26,11 +26,12 @@ class Extractor {
       : options_(options),
         outbox_(sink, summary_, notices_),
         esp_(options.secrets, options.esp_observer, notices_),
-        packets_(outbox_, esp_),
+        packets_(outbox_, esp_, media_),
         frames_(packets_, esp_, notices_, options.wireshark_decoder || options.esp_observer != nullptr),
         fallback_(make_wireshark_fallback(packets_, outbox_, esp_, options.wireshark_decoder)) {
-    outbox_.on_found = [this](Envelope& envelope, const sip::Message& message) {
-      esp_.learner().on_message(envelope, message);
+    outbox_.on_found = [this](Envelope& envelope, const sip::MessagePtr& message) {
+      esp_.learner().on_message(envelope, *message);
+      media_.on_message(envelope, message);
     };
     packets_.use_fallback(fallback_.get(), options.wireshark_decoder);
   }
@@ -45,6 +46,7 @@ class Extractor {
     keep_error([&] { frames_.flush(); });
     packets_.finish();
     esp_.finish(summary_);
+    summary_.media = media_.finish();
     summary_.notices = notices_.list();
     return std::move(summary_);
   }
@@ -130,6 +132,7 @@ class Extractor {
   Notices notices_;
   Outbox outbox_;
   EspSession esp_;
+  MediaPorts media_{notices_};
   PacketReader packets_;
   OrderedReader frames_;
   std::unique_ptr<Fallback> fallback_;

@@ -3,6 +3,7 @@
 #include "extract/hep.h"
 #include "extract/other_carriers.h"
 #include "extract/stream_screen.h"
+#include "net/rtp.h"
 #include "sip/start_line.h"
 
 namespace imslint::extract {
@@ -13,6 +14,8 @@ FrameScreen::Verdict FrameScreen::look_at(const capture::Frame& frame) {
 }
 
 bool FrameScreen::on_udp(const net::Packet& packet, Bytes data) {
+  // It may yet be ESP, which the decoder then tries.
+  if (net::may_be_rtp(data)) return !want();
   const bool may_be_sip = packet.missing > 0 ? may_start_message(data) : sip::is_message(as_text(data));
   return (may_be_sip || starts_as_hep(data) || !unread_sip_wrapping(packet, data).empty()) && want();
 }

@@ -9,7 +9,7 @@
 
 namespace imslint::extract {
 
-// Takes a first look at each frame, in the order of the file. Most of a drive test is media and downloads,
+// Takes a first look at each frame, in the order of the file. Most of a drive test is downloads,
 // which need neither be copied to wait for their turn nor be decoded again.
 class FrameScreen final : private net::PacketListener, private net::EspHandler {
  public:
@@ -40,6 +40,7 @@ class FrameScreen final : private net::PacketListener, private net::EspHandler {
   bool on_udp(const net::Packet& packet, Bytes data) override;
   void on_tcp(const net::Packet& packet) override;
   void on_sctp(const net::Packet&) override { want(); }
+  void on_icmp_error(const Envelope&) override { want(); }
   bool on_fragment() override { return want(); }
   void on_unknown_content(const net::Packet&) override { want(); }
   void on_undecoded(std::string_view, Bytes) override { want(); }

@@ -12,6 +12,8 @@ class MessageSink {
   virtual void on_message(const Envelope& envelope, sip::MessagePtr message) = 0;
   // Comes before the first message that follows the loss.
   virtual void on_loss(const Loss& loss) = 0;
+  // Between two hosts that have exchanged SIP.
+  virtual void on_event(const Envelope& /*event*/) {}
 };
 
 }  // namespace imslint::extract

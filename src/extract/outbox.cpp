@@ -22,9 +22,14 @@ void Outbox::message(Envelope envelope, std::string_view text, Place place) {
   if (last_frames_.size() >= kHostPairsPerGeneration) older_last_frames_ = std::exchange(last_frames_, {});
   last_frames_[net::directed_hash(envelope.source.address, envelope.destination.address)] = envelope.frame;
   sip::MessagePtr parsed = sip::Message::parse(text);
-  if (on_found) on_found(envelope, *parsed);
+  if (on_found) on_found(envelope, parsed);
   held_bytes_ += parsed->text().size();
   held_.emplace_hint(held_.end(), place, Held{envelope, std::move(parsed)});
+}
+
+void Outbox::event(const Envelope& event) {
+  if (carries_sip(event.source.address, event.destination.address))
+    held_.emplace_hint(held_.end(), Place{turns_.rank_of(event.frame)}, Held{event});
 }
 
 void Outbox::loss(const Loss& loss) {
@@ -92,6 +97,8 @@ void Outbox::release(std::uint64_t rank) {
       held_bytes_ -= message->text().size();
       highest_frame_ = std::max(highest_frame_, envelope.frame);
       sink_.on_message(envelope, std::move(message));
+    } else if (envelope.event != PacketEvent::none) {
+      sink_.on_event(envelope);
     } else {
       // The sink tells by the frame which messages a loss follows.
       if (turns_.has_moved_any()) envelope.frame = std::max(envelope.frame, highest_frame_ + 1);

@@ -35,11 +35,13 @@ class Outbox {
       : sink_(sink), summary_(summary), notices_(notices) {}
 
   // Sees each message as soon as it is found, also one that is then held back.
-  std::function<void(Envelope&, const sip::Message&)> on_found;
+  std::function<void(Envelope&, const sip::MessagePtr&)> on_found;
 
   // Without a place, a message stands at its frame, and a loss just before.
   void message(const Envelope& envelope, std::string_view text);
   void message(Envelope envelope, std::string_view text, Place place);
+  // Passed over unless the two hosts have exchanged SIP.
+  void event(const Envelope& event);
   void loss(const Loss& loss);
   void loss(const Loss& loss, Place place);
   // For each packet of a flow that is unreadable; with no message between them, one loss says it all.

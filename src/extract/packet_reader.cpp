@@ -19,6 +19,12 @@ bool has_lines_of_sip(Bytes bytes) {
   return holds("SIP/2.0/") || holds("\r\nCall-ID:") || holds("\r\nm=audio ") || holds("\r\na=rtpmap:");
 }
 
+PacketEvent event_of(const net::TcpSegment& segment) {
+  if (segment.has(net::TcpSegment::kReset)) return PacketEvent::reset;
+  if (!segment.has(net::TcpSegment::kSyn)) return PacketEvent::none;
+  return segment.has(net::TcpSegment::kAck) ? PacketEvent::accept : PacketEvent::connect;
+}
+
 }  // namespace
 
 void PacketReader::use_fallback(Fallback* fallback, bool for_all_frames) {
@@ -120,6 +126,7 @@ void PacketReader::report_cut(const net::Packet& packet, Bytes start) {
 }
 
 bool PacketReader::on_udp(const net::Packet& packet, Bytes data) {
+  if (net::may_be_rtp(data) && media_.count(packet, data)) return true;
   if (starts_as_hep(data)) {
     hep_.add_datagram(packet, data);
     return true;
@@ -136,6 +143,7 @@ bool PacketReader::on_udp(const net::Packet& packet, Bytes data) {
   }
   Envelope envelope{packet.frame,   packet.time,         packet.source, packet.destination,
                     Transport::udp, packet.is_protected, packet.spi,    packet.synthetic};
+  envelope.is_fragmented = packet.is_fragmented;
   if (packet.synthetic) {
     envelope.sender = packet.source.port == kSipPort ? Sender::network : Sender::ue;
     if (!std::exchange(has_noted_modem_log_, true)) {
@@ -157,6 +165,12 @@ void PacketReader::on_tcp(const net::Packet& packet) {
     if (may_start_sip(packet, segment.data)) report_cut(packet);
     return;
   }
+  if (const PacketEvent event = event_of(segment); event != PacketEvent::none)
+    outbox_.event({.frame = packet.frame,
+                   .time = packet.time,
+                   .source = packet.source,
+                   .destination = packet.destination,
+                   .event = event});
   if (hep_.add_segment(packet, segment) || connections_.add(packet, segment)) return;
   if (const auto carrier = carriers_.of_tcp(packet, segment, esp_)) return offer(packet, *carrier);
   if (packet.uses_port(kSipTlsPort) && as_text(segment.data).starts_with("\x17\x03"))

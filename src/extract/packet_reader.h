@@ -6,6 +6,7 @@
 #include "extract/fallback.h"
 #include "extract/hep.h"
 #include "extract/lost_fragments.h"
+#include "extract/media_ports.h"
 #include "extract/other_carriers.h"
 #include "extract/outbox.h"
 #include "extract/sip_connections.h"
@@ -17,9 +18,10 @@ namespace imslint::extract {
 // From the frames of one recording to its messages and losses.
 class PacketReader final : public FallbackHost, private net::PacketListener {
  public:
-  PacketReader(Outbox& outbox, EspSession& esp)
+  PacketReader(Outbox& outbox, EspSession& esp, MediaPorts& media)
       : outbox_(outbox),
         esp_(esp),
+        media_(media),
         decoder_(*this, esp, clock_, outbox.notices()),
         connections_(outbox, clock_) {}
 
@@ -40,6 +42,7 @@ class PacketReader final : public FallbackHost, private net::PacketListener {
   bool on_udp(const net::Packet& packet, Bytes data) override;
   void on_tcp(const net::Packet& packet) override;
   void on_sctp(const net::Packet& packet) override;
+  void on_icmp_error(const Envelope& error) override { outbox_.event(error); }
   void on_esp(const net::Packet& packet, const net::EspPayload* clear) override;
   void on_unknown_content(const net::Packet& packet) override;
   void on_undecoded(std::string_view reason, Bytes content) override;
@@ -57,6 +60,7 @@ class PacketReader final : public FallbackHost, private net::PacketListener {
 
   Outbox& outbox_;
   EspSession& esp_;
+  MediaPorts& media_;
   net::Clock clock_;
   net::Decoder decoder_;
   net::EspSequences esp_sequences_;

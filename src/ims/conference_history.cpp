@@ -1,9 +1,17 @@
 #include "ims/conference_history.h"
 
+#include <algorithm>
+
 #include "ims/dialog.h"
 #include "sip/params.h"
+#include "sip/uri.h"
 
 namespace imslint::ims {
+
+bool ConferenceHistory::knows_focus(std::string_view uri) const {
+  return std::ranges::any_of(known_foci_,
+                             [&](const std::string& focus) { return sip::same_uri(focus, uri); });
+}
 
 void ConferenceHistory::observe(Context& context, const Losses& losses) {
   const sip::Message& message = context.message();
@@ -12,7 +20,12 @@ void ConferenceHistory::observe(Context& context, const Losses& losses) {
   if (context.method == "INVITE" && !from_ue && message.status() < 300 &&
       sip::find_param(message.first(sip::HeaderId::contact).params, "isfocus")) {
     focus_ = context.current;
+    if (const std::string_view uri = message.first(sip::HeaderId::contact).value; !knows_focus(uri)) {
+      if (known_foci_.size() == kMaxKnownFoci) known_foci_.erase(known_foci_.begin());
+      known_foci_.emplace_back(uri);
+    }
   }
+  context.set(Fact::rejoins, from_ue && message.is_request() && knows_focus(message.request_uri()));
   if (context.method != "SUBSCRIBE" && context.method != "REFER") return;
   context[Source::focus] = {focus_, awaits_answer_ || losses.from_network != 0};
   context[Source::focus_refusal] = {refusal_};

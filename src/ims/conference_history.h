@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "ims/context.h"
 
 namespace imslint::ims {
@@ -13,7 +16,12 @@ class ConferenceHistory {
   void observe(Context& context, const Losses& losses);
 
  private:
+  static constexpr std::size_t kMaxKnownFoci = 32;
+
+  bool knows_focus(std::string_view uri) const;
+
   ObservedPtr focus_;
+  std::vector<std::string> known_foci_;  // URIs, the newest last
   ObservedPtr refusal_;
   bool awaits_answer_ = false;  // to a SUBSCRIBE outside the dialog
 };

@@ -73,6 +73,7 @@ constexpr Term kFacts[] = {
     {"acks-failure", "the ACK is for a final response other than 2xx"},
     {"emergency", "the message belongs to an emergency call"},
     {"unregistered", "the emergency call is made without a registration"},
+    {"rejoins", "the request goes to the Contact of a conference or session in which the UE has been"},
     {"offers", "the SDP of the message is an offer"},
     {"answers", "the SDP of the message is an answer"},
     {"repeats-sdp", "the response has SDP, as an earlier one to the same INVITE had"},

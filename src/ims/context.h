@@ -78,6 +78,7 @@ enum class Fact : std::uint8_t {
   acks_failure,
   emergency,
   unregistered,
+  rejoins,
   offers,
   answers,
   repeats_sdp,

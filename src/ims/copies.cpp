@@ -1,5 +1,7 @@
 #include "ims/copies.h"
 
+#include <algorithm>
+
 namespace imslint::ims {
 namespace {
 
@@ -64,6 +66,17 @@ bool Copies::is_repeat(const Envelope& envelope, const sip::Message& message) {
   slot = fingerprint;
   ++newer_count_;
   return false;
+}
+
+bool is_retransmission(const Envelope& envelope, const sip::Message& repeat, const Observed& original,
+                       Micros last_repeat) {
+  constexpr Micros kShortestT1 = kSecond / 4;
+  const sip::Message& first = *original.message;
+  return envelope.time - std::max(last_repeat, original.envelope.time) >= kShortestT1 &&
+         envelope.source.address == original.envelope.source.address && first.cseq() == repeat.cseq() &&
+         first.branch() == repeat.branch() && first.start_line() == repeat.start_line() &&
+         first.call_id() == repeat.call_id() && first.to_tag() == repeat.to_tag() &&
+         first.first(sip::HeaderId::rseq).text == repeat.first(sip::HeaderId::rseq).text;
 }
 
 }  // namespace imslint::ims

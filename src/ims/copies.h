@@ -3,8 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "base/envelope.h"
-#include "sip/message.h"
+#include "ims/observed.h"
 
 namespace imslint::ims {
 
@@ -21,5 +20,9 @@ class Copies {
   Micros newer_since_ = 0;
   Micros last_time_ = 0;
 };
+
+// Whether a repeat is `original` sent once more, and no copy of it or of the repeat at `last_repeat`.
+bool is_retransmission(const Envelope& envelope, const sip::Message& repeat, const Observed& original,
+                       Micros last_repeat);
 
 }  // namespace imslint::ims

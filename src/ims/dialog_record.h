@@ -8,7 +8,6 @@
 namespace imslint::ims {
 
 struct DialogRecord {
-  std::uint64_t id = 0;  // in the order in which dialogs end
   std::string ue;
   std::string call_id;
   std::string_view state;  // "early", "confirmed" or "terminated"

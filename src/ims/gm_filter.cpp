@@ -22,7 +22,6 @@ GmFilter::GmFilter(const std::vector<Endpoint>& ues, Listener& listener, Notices
 void GmFilter::add(const Envelope& envelope, sip::MessagePtr message) {
   if (envelope.is_repeat) {
     ++counts_.folded;
-    if (!passes_repeats_) return;
     waiting_bytes_ += message->text().size();
     waiting_.push_back({envelope, std::move(message)});
     return release(false);
@@ -70,6 +69,11 @@ void GmFilter::add(const Loss& loss) {
   release(false);
 }
 
+void GmFilter::add_event(const Envelope& event) {
+  waiting_.push_back({event});
+  release(false);
+}
+
 void GmFilter::finish() {
   release(true);
   left_unread_ |= ims_signs_.report(notices_);
@@ -78,14 +82,9 @@ void GmFilter::finish() {
 void GmFilter::release(bool at_end) {
   for (; !waiting_.empty(); waiting_.pop_front()) {
     Waiting& next = waiting_.front();
-    if (!next.message) {
-      listener_.on_gm_loss(
-          {next.envelope.frame, next.envelope.source.address, next.envelope.destination.address});
-      continue;
-    }
-    if (next.envelope.is_repeat) {
-      waiting_bytes_ -= next.message->text().size();
-      listener_.on_repeat(next.envelope, *next.message);
+    if (!next.message || next.envelope.is_repeat) {
+      if (next.message) waiting_bytes_ -= next.message->text().size();
+      listener_.on_sign(next.envelope, std::move(next.message));
       continue;
     }
     const bool must_go = at_end || waiting_.size() > kMaxWaiting || waiting_bytes_ > kMaxWaitingBytes;
@@ -121,7 +120,7 @@ bool GmFilter::awaits_server_port(Waiting& next) {
   if (next.envelope.synthetic || next.preview.server_port) return false;
   if (searched_ == 0) {
     if (!next.envelope.is_protected && !message.has(sip::HeaderId::security_verify)) return false;
-    if (!listener_.seeks_server_port({0, next.envelope, next.message})) return false;
+    if (!searches_.is_due(next.envelope.source)) return false;
     finder_ = {};
   }
   for (; searched_ < waiting_.size() && !next.preview.server_port; ++searched_) {
@@ -142,16 +141,10 @@ bool GmFilter::awaits_server_port(Waiting& next) {
 }
 
 void GmFilter::pass_on(Waiting& waiting) {
-  if (*large_bytes_kept_ > kMaxLargeBytesKept && waiting.message->footprint() > kLargeMessageBytes) {
-    const Envelope& envelope = waiting.envelope;
-    note_unread("memory-limit", envelope.frame,
-                fmt::format("over {} MiB of large messages are kept as evidence; this one was not judged",
-                            kMaxLargeBytesKept >> 20));
-    listener_.on_gm_loss({envelope.frame, envelope.source.address, envelope.destination.address});
-    return;
-  }
-  ObservedPtr observed = keep({++counts_.gm, waiting.envelope, std::move(waiting.message)});
-  const Address& ue = observed->ue_end().address;
+  const Envelope& envelope = waiting.envelope;
+  const bool is_from_ue = envelope.sender == Sender::ue;
+  if (is_from_ue) searches_.note(envelope, *waiting.message, waiting.preview.server_port);
+  const Address& ue = (is_from_ue ? envelope.source : envelope.destination).address;
   if (counts_.other_legs > 0 && roles_.was_overlooked(ue)) {
     note_unread(
         "late-role", waiting.envelope.frame,
@@ -159,17 +152,7 @@ void GmFilter::pass_on(Waiting& waiting) {
             "{0} shows itself as a UE only here, and its earlier messages were not judged; pass --ue {0}",
             ue.to_string()));
   }
-  listener_.on_gm_message(std::move(observed), waiting.preview);
-}
-
-ObservedPtr GmFilter::keep(Observed observed) {
-  const std::size_t bytes = observed.message->footprint();
-  if (bytes <= kLargeMessageBytes) return std::make_shared<Observed>(std::move(observed));
-  *large_bytes_kept_ += bytes;
-  return {new Observed(std::move(observed)), [kept = large_bytes_kept_, bytes](const Observed* dropped) {
-            *kept -= bytes;
-            delete dropped;
-          }};
+  listener_.on_gm_message(++counts_.gm, envelope, std::move(waiting.message), std::move(waiting.preview));
 }
 
 void GmFilter::note_unread(std::string_view kind, std::uint64_t frame, std::string text) {

@@ -21,27 +21,23 @@ class GmFilter {
  public:
   static constexpr std::size_t kMaxWaiting = 5000;
   static constexpr std::size_t kMaxWaitingBytes = std::size_t{16} << 20;
-  // State is limited by counts. These bound its bytes too, whatever the size of each message.
-  static constexpr std::size_t kLargeMessageBytes = 32 << 10;
-  static constexpr std::size_t kMaxLargeBytesKept = std::size_t{128} << 20;
 
   class Listener {
    public:
     virtual ~Listener() = default;
-    // Whether a message of a UE, the next to be passed on, should wait for its protected server port to show.
-    virtual bool seeks_server_port(const Observed& message) const = 0;
-    virtual void on_gm_message(ObservedPtr message, const Preview& preview) = 0;
-    virtual void on_gm_loss(const Loss& loss) = 0;
-    // A copy or retransmission, on any leg. Called only after pass_repeats().
-    virtual void on_repeat(const Envelope& /*envelope*/, const sip::Message& /*message*/) {}
+    // `id` counts from 1.
+    virtual void on_gm_message(std::uint64_t id, const Envelope& envelope, sip::MessagePtr message,
+                               Preview preview) = 0;
+    // On any leg: a copy or retransmission, or without a message a packet event or else a loss.
+    virtual void on_sign(const Envelope& envelope, sip::MessagePtr repeat) = 0;
   };
 
   GmFilter(const std::vector<Endpoint>& ues, Listener& listener, Notices& notices);
 
   void add(const Envelope& envelope, sip::MessagePtr message);
   void add(const Loss& loss);
+  void add_event(const Envelope& event);
   void finish();
-  void pass_repeats() { passes_repeats_ = true; }
 
   const SipCounts& counts() const { return counts_; }
   // Messages that may have been a UE's and were left unjudged.
@@ -50,7 +46,7 @@ class GmFilter {
  private:
   struct Waiting {
     Envelope envelope;
-    sip::MessagePtr message;  // null for a loss
+    sip::MessagePtr message;  // null for a loss or an event
     Preview preview;
   };
 
@@ -59,7 +55,6 @@ class GmFilter {
 
   void give_answer(const Address& ue, const sip::MessagePtr& response);
   void stop_awaiting_answer(const Waiting& waiting);
-  ObservedPtr keep(Observed observed);
   void release(bool at_end);
   bool awaits_evidence(Waiting& next);
   bool awaits_server_port(Waiting& next);
@@ -72,14 +67,13 @@ class GmFilter {
   Notices& notices_;
   std::deque<Waiting> waiting_;
   std::multimap<RegisterKey, Waiting*> unanswered_;  // each key's oldest first
+  ServerPortSearches searches_;
   ServerPortFinder finder_;
   std::size_t searched_ = 0;  // of those waiting, for the server port of the first
   std::size_t waiting_bytes_ = 0;
-  std::shared_ptr<std::size_t> large_bytes_kept_ = std::make_shared<std::size_t>(0);
   Micros now_ = 0;
   SipCounts counts_;
   bool left_unread_ = false;
-  bool passes_repeats_ = false;
 };
 
 }  // namespace imslint::ims

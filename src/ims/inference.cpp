@@ -65,7 +65,6 @@ void Inference::describe_contact(Context& context, Assumptions& assumptions) {
 void Inference::describe_ue_port(Context& context, const std::optional<PortSighting>& foreseen,
                                  Assumptions& assumptions) {
   const Observed& observed = *context.current;
-  if (observed.from_ue() && searches_ < kMaxSearches) ++searches_;
   const auto sighting = observed.from_ue() ? foreseen : finder_.find(observed.envelope, context.message());
   if (sighting && sighting->port != ue_port_) {
     ue_port_ = sighting->port;

@@ -21,12 +21,8 @@ class Inference {
 
   // The ports in the Security-Verify headers that security() has seen.
   const Agreement& verified_ports() const { return verified_ports_; }
-  bool seeks_server_port() const { return !ue_ports_ && searches_ < kMaxSearches; }
 
  private:
-  // Each search holds back all messages, so it is given up where the port never shows.
-  static constexpr int kMaxSearches = 8;
-
   void describe_contact(Context& context, Assumptions& assumptions);
   void describe_ue_port(Context& context, const std::optional<PortSighting>& foreseen,
                         Assumptions& assumptions);
@@ -37,7 +33,6 @@ class Inference {
   bool has_shown_sas_ = false;
   Agreement verified_ports_{nullptr, nullptr};
   ServerPortFinder finder_;
-  int searches_ = 0;
   std::uint16_t ue_port_ = 0;
   // Stand-ins for the missing messages, which hold the inferred values in the headers that would have had
   // them.

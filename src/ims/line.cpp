@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "ims/access.h"
 #include "ims/ports.h"
 #include "sip/uri.h"
 
@@ -13,15 +14,6 @@ using sip::HeaderId;
 namespace {
 
 constexpr std::size_t kMaxPortsPerLine = 16;
-
-// 3GPP-E-UTRAN-FDD and -TDD are one access, and so are the kinds of IEEE-802.11.
-std::string_view access_of(const sip::Message& message) {
-  const std::string_view type = message.first(HeaderId::p_access_network_info).value;
-  for (const std::string_view family : {"3GPP-E-UTRAN", "3GPP-NR", "3GPP-UTRAN", "IEEE-802.11"}) {
-    if (istarts_with(type, family)) return family;
-  }
-  return type;
-}
 
 bool is_in_transaction_of_ue(const Observed& observed) {
   return observed.from_ue() == observed.message->is_request();
@@ -77,7 +69,7 @@ void Line::follow_registration(Context& context, const Preview& preview) {
 // What a UE has shown in calls on one access, such as SRVCC, it need not offer on another.
 void Line::follow_access(const Observed& observed) {
   if (!observed.from_ue() || !observed.message->has(HeaderId::p_access_network_info)) return;
-  const std::string_view access = access_of(*observed.message);
+  const std::string_view access = access_named_by(*observed.message);
   if (iequals(access, access_)) return;
   const bool is_registering = observed.message->method() == "REGISTER";
   if (!access_.empty() && !is_registering) capabilities_ &= registered_capabilities_;
@@ -133,10 +125,6 @@ bool Line::has_identity_in(const Observed& observed) const {
     return is_own(HeaderId::from) || is_own(HeaderId::p_preferred_identity);
   return is_own(observed.message->has(HeaderId::p_called_party_id) ? HeaderId::p_called_party_id
                                                                    : HeaderId::to);
-}
-
-bool Line::seeks_server_port() const {
-  return !(registration && registration->knows_offer()) && inference_.seeks_server_port();
 }
 
 Security Line::describe_security(Context& context, Assumptions& assumptions) {

@@ -34,8 +34,6 @@ class Line {
   bool has_peer_of(const Observed& message) const { return peer_ == message.network_end().address; }
   // Whether the message names one of this line's identities as the UE's.
   bool has_identity_in(const Observed& message) const;
-  // Whether later messages should be searched for the UE's protected server port.
-  bool seeks_server_port() const;
 
   void forget_capabilities() { capabilities_ = registered_capabilities_ = 0; }
 

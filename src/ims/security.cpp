@@ -75,6 +75,14 @@ bool can_set_up_sas(const sip::Message& challenge) {
   });
 }
 
+bool names_same_algorithms(const sip::Element& a, const sip::Element& b) {
+  const auto agree = [&](std::string_view name, std::string_view fallback) {
+    return iequals(sip::find_param(a.params, name).value_or(fallback),
+                   sip::find_param(b.params, name).value_or(fallback));
+  };
+  return agree("alg", "") && agree("ealg", "null");
+}
+
 Agreement::Agreement(ObservedPtr offered_in, ObservedPtr agreed_in)
     : offer(std::move(offered_in)), answer(std::move(agreed_in)) {
   if (offer) learn(*offer->message, HeaderId::security_client);

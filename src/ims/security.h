@@ -19,6 +19,9 @@ Security security_started_by(const Observed& request, const sip::Message* answer
 // Whether a challenge's Security-Server gives all that the UE needs for its SAs.
 bool can_set_up_sas(const sip::Message& challenge);
 
+// Whether two mechanisms have the same alg and ealg.
+bool names_same_algorithms(const sip::Element& a, const sip::Element& b);
+
 // One set of four SAs, agreed by RFC 3329 and TS 33.203 7.2. Either message may be missing from the capture.
 class Agreement {
  public:

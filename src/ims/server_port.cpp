@@ -1,6 +1,7 @@
 #include "ims/server_port.h"
 
 #include "ims/ports.h"
+#include "net/packet.h"
 
 namespace imslint::ims {
 
@@ -41,6 +42,31 @@ bool ServerPortFinder::arrives_at_server_port(const Envelope& envelope, const si
   if (message.is_request())
     return envelope.source.port != via_port(message) || uri_port(message.request_uri()) == port;
   return envelope.transport == Transport::udp && ue_client_ && via_port(message) == port;
+}
+
+bool ServerPortSearches::is_due(const Endpoint& ue) const {
+  const auto known = searches_.find(net::endpoint_hash(ue));
+  return known == searches_.end() || known->second < kMaxSearches;
+}
+
+void ServerPortSearches::note(const Envelope& envelope, const sip::Message& message,
+                              const std::optional<PortSighting>& found) {
+  if (searches_.size() >= kMaxPorts) searches_.clear();
+  const auto settle = [&](std::optional<std::uint64_t> port) {
+    if (port)
+      searches_[net::endpoint_hash({envelope.source.address, static_cast<std::uint16_t>(*port)})] =
+          kMaxSearches;
+  };
+  if (found) {
+    settle(envelope.source.port);
+    settle(found->port);
+  } else if (envelope.is_protected || message.has(sip::HeaderId::security_verify)) {
+    std::uint8_t& count = searches_[net::endpoint_hash(envelope.source)];
+    if (count < kMaxSearches) ++count;
+  }
+  if (message.method() != "REGISTER") return;
+  for (const std::string_view name : {"port-c", "port-s"})
+    settle(security_parameter(message, sip::HeaderId::security_client, name));
 }
 
 std::string_view registered_contact_in(const Envelope& envelope, const sip::Message& message) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <unordered_map>
 
 #include "base/envelope.h"
 #include "sip/message.h"
@@ -28,6 +29,21 @@ class ServerPortFinder {
 
   std::optional<std::uint16_t> ue_client_;
   std::optional<std::uint64_t> network_client_;
+};
+
+// Says for which of the UEs' ports a server port is still worth looking for in later messages.
+class ServerPortSearches {
+ public:
+  bool is_due(const Endpoint& ue) const;
+  // Takes each message of a UE once its search, if it had one, is over.
+  void note(const Envelope& envelope, const sip::Message& message, const std::optional<PortSighting>& found);
+
+ private:
+  // Each search holds back all messages, so it is given up where the port never shows.
+  static constexpr std::uint8_t kMaxSearches = 8;
+  static constexpr std::size_t kMaxPorts = 1 << 18;
+
+  std::unordered_map<std::uint64_t, std::uint8_t> searches_;  // by the hash of an endpoint
 };
 
 // The Request-URI of an initial request of the network, if it is the Contact that the UE registered.

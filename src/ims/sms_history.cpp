@@ -15,6 +15,15 @@ bool is_rp_data(std::string_view pdu) {
 
 }  // namespace
 
+RpMessage rp_message_of(const Observed& observed) {
+  const sip::Message& message = *observed.message;
+  if (message.body().size() < 2 || !message.lists(sip::HeaderId::content_type, "application/vnd.3gpp.sms"))
+    return RpMessage::other;
+  const auto type = static_cast<unsigned char>(message.body()[0]);
+  const bool fits_direction = (type & 1U) == (observed.from_ue() ? 0U : 1U);
+  return type < kHighestRpType && fits_direction ? static_cast<RpMessage>(type >> 1) : RpMessage::other;
+}
+
 void SmsHistory::observe(Context& context) {
   const sip::Message& message = context.message();
   if (!message.is_request()) {

@@ -6,6 +6,14 @@
 
 namespace imslint::ims {
 
+// A sender gives up waiting for the report after at most this (TR1M and TR1N, TS 24.011 10).
+constexpr Micros kTimeToReport = 45 * kSecond;
+
+enum class RpMessage : std::uint8_t { data, ack, error, other };
+
+// What a message carries by its label and its first octet (TS 24.011 8.2.2).
+RpMessage rp_message_of(const Observed& observed);
+
 // Links the reports of SMS over IP (TS 24.341 5.3) to the short messages that they are about.
 class SmsHistory {
  public:

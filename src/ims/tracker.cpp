@@ -47,11 +47,6 @@ Tracker::Placed Tracker::observe(Context& context, const Preview& preview) {
   return {ue, line, tracked->call};
 }
 
-bool Tracker::seeks_server_port(const Observed& message) const {
-  const auto ue = ue_by_address_.find(message.ue_end().address);
-  return ue == ue_by_address_.end() || ue->second->seeks_server_port(message);
-}
-
 void Tracker::on_loss(const Loss& loss) {
   if (const auto ue = ue_by_address_.find(loss.source); ue != ue_by_address_.end())
     ue->second->losses.from_ue = loss.frame;
@@ -116,8 +111,7 @@ void Tracker::drop_old_calls(const Envelope& now) {
 void Tracker::drop_oldest(Calls& calls) {
   Tracked& oldest = calls.front();
   for (Dialog& dialog : oldest.call.dialogs()) {
-    on_dialog_({++dialog_count_, oldest.ue->name(), oldest.call.id(), state_name(dialog.state),
-                std::move(dialog.messages)});
+    on_dialog_({oldest.ue->name(), oldest.call.id(), state_name(dialog.state), std::move(dialog.messages)});
   }
   on_call_end_(*oldest.ue, oldest.call);
   std::erase_if(newest_calls_[oldest.ue->index()], [&](auto call) { return &*call == &oldest; });

@@ -12,11 +12,11 @@
 
 namespace imslint::ims {
 
-// The state of all UEs and calls in one capture.
+// The state of some UEs of one capture, and of their calls.
 class Tracker {
  public:
-  static constexpr std::size_t kMaxLiveCalls = 50'000;
-  static constexpr std::size_t kMaxEndedCalls = 256;
+  static constexpr std::size_t kMaxLiveCalls = 10'000;
+  static constexpr std::size_t kMaxEndedCalls = 32;
 
   struct Placed {
     const Ue& ue;
@@ -30,8 +30,6 @@ class Tracker {
 
   // Fills in the context of `context.current`, and then learns from that message.
   Placed observe(Context& context, const Preview& preview);
-  // Whether only later messages can show the protected server port of the UE that sends this one.
-  bool seeks_server_port(const Observed& message) const;
   void on_loss(const Loss& loss);
   void finish();
 
@@ -73,7 +71,6 @@ class Tracker {
   Calls live_, ended_;  // each with the least recently used first
   std::unordered_multimap<Key, Calls::iterator, KeyHash> call_by_id_;
   std::vector<std::vector<Calls::iterator>> newest_calls_;  // per UE
-  std::uint64_t dialog_count_ = 0;
 };
 
 }  // namespace imslint::ims

@@ -81,11 +81,6 @@ bool Ue::is_for_other_line(const Observed& message, const Call& call) const {
          std::ranges::any_of(lines_, [&](const Line& other) { return other.carries(message); });
 }
 
-bool Ue::seeks_server_port(const Observed& message) const {
-  const auto line = std::ranges::find_if(lines_, [&](const Line& known) { return known.reaches(message); });
-  return line == lines_.end() || line->seeks_server_port();
-}
-
 Ue::Lines::iterator Ue::line_of_register(const Context& context) {
   const ObservedPtr& request = context[Source::request].message;
   const Observed& observed = request ? *request : *context.current;

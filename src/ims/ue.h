@@ -26,8 +26,6 @@ class Ue {
   bool opens_dialog(const Observed& request) const;
   // Whether a message with the Call-ID of `call` is for another client on this address.
   bool is_for_other_line(const Observed& message, const Call& call) const;
-  // Whether the message comes from a line whose protected server port only later messages can show.
-  bool seeks_server_port(const Observed& message) const;
 
   std::size_t index() const { return index_; }
   const std::string& name() const { return name_; }

@@ -33,19 +33,21 @@ std::optional<Endpoint> parse_endpoint(std::string_view word) {
 // Two addresses with an arrow, "to" or "from" between them.
 bool read_ends(std::string_view words, Envelope& envelope) {
   std::optional<Endpoint> first;
-  std::optional<bool> is_forward;
+  bool has_direction = false;
+  bool is_forward = false;
   for (std::string_view word; !(word = take_word(words)).empty();) {
     if (word.ends_with('>') || iequals(word, "to") || word == "\u2192") {
-      is_forward = true;
+      has_direction = is_forward = true;
     } else if (word.starts_with("<-") || iequals(word, "from")) {
+      has_direction = true;
       is_forward = false;
-    } else if (const auto end = parse_endpoint(word); end && first && is_forward) {
-      envelope.source = *is_forward ? *first : *end;
-      envelope.destination = *is_forward ? *end : *first;
+    } else if (const auto end = parse_endpoint(word); end && first && has_direction) {
+      envelope.source = is_forward ? *first : *end;
+      envelope.destination = is_forward ? *end : *first;
       return true;
     } else if (end) {
       first = end;
-      is_forward.reset();
+      has_direction = false;
     }
   }
   return false;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "net/icmp.h"
+
 namespace imslint::net {
 namespace {
 
@@ -21,7 +23,7 @@ void Decoder::begin(std::uint64_t frame, Micros time) {
   packet_.frame = frame;
   packet_.time = time;
   packet_.missing = 0;
-  packet_.lost_fragment = false;
+  packet_.lost_fragment = packet_.is_fragmented = false;
   depth_ = esp_depth_ = 0;
   in_modem_log_ = foreign_link_ = false;
 }
@@ -116,6 +118,7 @@ void Decoder::ipv6(Bytes bytes) {
 
 bool Decoder::reassemble(const Fragment& fragment) {
   if (listener_.on_fragment()) return false;
+  packet_.is_fragmented = true;
   if (packet_.missing == 0) return fragments_.add(packet_, fragment, clock_.now());
   // A cut fragment can complete nothing, but the first one tells what was lost.
   if (fragment.offset != 0) listener_.on_unknown_content(packet_);
@@ -168,6 +171,10 @@ void Decoder::transport() {
       return;
     case kSctp:
       if (read_ports(12)) listener_.on_sctp(packet_);
+      return;
+    case kIcmp:
+    case kIcmpV6:
+      if (const auto error = read_icmp_error(packet_)) listener_.on_icmp_error(*error);
       return;
     case kEsp:
       return esp(false);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "base/envelope.h"
 #include "base/notice.h"
 #include "capture/frame_source.h"
 #include "net/clock.h"
@@ -24,6 +25,7 @@ class PacketListener {
   virtual bool on_udp(const Packet& /*packet*/, Bytes /*data*/) { return false; }
   virtual void on_tcp(const Packet& /*packet*/) {}
   virtual void on_sctp(const Packet& /*packet*/) {}
+  virtual void on_icmp_error(const Envelope& /*error*/) {}
   // Before its content is decoded. `clear` is null if the packet is unreadable.
   virtual void on_esp(const Packet& /*packet*/, const EspPayload* /*clear*/) {}
   // True if the fragment was taken; if not, it is reassembled.

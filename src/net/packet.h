@@ -9,12 +9,14 @@
 namespace imslint::net {
 
 enum IpProtocol : std::uint8_t {
+  kIcmp = 1,
   kIpv4InIp = 4,
   kTcp = 6,
   kUdp = 17,
   kIpv6InIp = 41,
   kGre = 47,
   kEsp = 50,
+  kIcmpV6 = 58,
   kSctp = 132,
 };
 
@@ -30,7 +32,8 @@ struct Packet {
   bool lost_fragment = false;  // they were in a fragment, and not cut by the snap length
   bool is_protected = false;   // in transport-mode ESP
   std::uint32_t spi = 0;
-  bool synthetic = false;  // the addresses were invented by a modem logger
+  bool synthetic = false;      // the addresses were invented by a modem logger
+  bool is_fragmented = false;  // it, or a tunnel around it, was put together from fragments
 
   bool uses_port(std::uint16_t port) const { return source.port == port || destination.port == port; }
 };

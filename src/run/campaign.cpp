@@ -1,29 +1,13 @@
 #include "run/campaign.h"
 
 #include <algorithm>
-#include <exception>
 #include <numeric>
 
-#include "base/output_file.h"
 #include "base/parallel.h"
 #include "run/capture_files.h"
 
 namespace imslint::run {
 namespace {
-
-void check_recording(const Recording& files, const CampaignOptions& options, report::Part& part) {
-  run::Collector collector(part, options.texts);
-  CaptureSummary summary;
-  try {
-    summary = check_capture(files, options.check, collector);
-  } catch (const OutputError&) {
-    throw;
-  } catch (const std::exception& error) {
-    summary.file = files.front();
-    summary.error = error.what();
-  }
-  collector.finish(summary);
-}
 
 // A large file that started last would leave the other cores idle.
 std::vector<std::size_t> largest_first(const std::vector<Recording>& recordings) {
@@ -44,10 +28,12 @@ report::Report check_campaign(const std::vector<Recording>& recordings, Campaign
                         .procedure = settings.procedure};
   report.parts.assign(recordings.size(), report::Part(*report.store));
 
-  options.check.second_thread = 2 * recordings.size() <= options.jobs;
+  // With a core for each capture and no more, threads within one would only get in each other's way.
+  const auto cores_each = static_cast<unsigned>(options.jobs / std::max<std::size_t>(recordings.size(), 1));
+  options.check.judging_threads = cores_each > 1 ? cores_each : 0;
   const std::vector<std::size_t> order = largest_first(recordings);
   run_in_parallel(order.size(), options.jobs, [&](std::size_t turn) {
-    check_recording(recordings[order[turn]], options, report.parts[order[turn]]);
+    check_capture(recordings[order[turn]], options.check, report.parts[order[turn]]);
   });
   return report;
 }

@@ -5,7 +5,6 @@
 
 #include "report/model/report.h"
 #include "run/capture_check.h"
-#include "run/collector.h"
 
 namespace imslint::run {
 
@@ -14,8 +13,7 @@ using Recording = std::vector<std::string>;
 
 struct CampaignOptions {
   CheckOptions check;  // its on_progress is called from several threads
-  run::TextPolicy texts;
-  unsigned jobs = 1;  // threads
+  unsigned jobs = 1;   // threads
 };
 
 // Checks the recordings side by side. The report does not depend on the scheduling, and a recording that

@@ -35,7 +35,8 @@ void fill_session(report::SessionEntry& entry, const ims::SessionRecord& session
            .call_id = session.call_id,
            .cell = session.cell,
            .outcome = session.outcome,
-           .status = session.status};
+           .status = session.status,
+           .cause = cause_entry(session.cause)};
 }
 
 // A JSON object has each name once.
@@ -55,24 +56,44 @@ std::vector<std::pair<std::string, std::string>> join_repeats(const rules::Judge
 
 }  // namespace
 
-template <class Entry>
-void Collector::add(Entry& entry, const std::vector<std::string_view>& known_keys) {
-  sanitizer_.apply(entry, known_keys);
-  part_.spool<Entry>().add(entry);
+report::CauseEntry cause_entry(const ims::Cause& cause) {
+  if (cause.kind.empty()) return {};
+  return {cause.kind, ims::side_name(cause.side), cause.text, cause.frames};
 }
 
-void Collector::on_message(const report::MessageRecord& message) {
-  const rules::Judgement& judgement = *message.judgement;
+void Collector::direct(Results& results, std::optional<std::uint64_t> turn, std::uint8_t group) {
+  results_ = &results;
+  turn_ = turn;
+  group_ = group;
+}
+
+template <class Entry>
+void Collector::add(Entry& entry, std::uint64_t first_message,
+                    const std::vector<std::string_view>& known_keys) {
+  sanitizer_.apply(entry, known_keys);
+  results_->add(entry, turn_.value_or(first_message) << 8 | group_);
+}
+
+void Collector::add_explainer(const rules::Finding& finding, std::uint64_t message, std::uint64_t frame) {
+  if (finding.explains.empty() || finding.verdict < report::Verdict::warn) return;
+  Explainer explainer{finding.explains, {finding.rule, frame}};
+  add(explainer, message);
+}
+
+void Collector::on_message(const MessageRecord& record) {
+  const rules::Judgement& judgement = record.judgement;
+  const ims::Observed& message = record.observed;
+  const sip::Message& sip = *message.message;
   message_.id = message.id;
   message_.frame = message.envelope.frame;
   message_.time = {message.envelope.time};
-  message_.ue = message.ue;
-  message_.sender = message.sender == Sender::ue ? "ue" : "network";
+  message_.ue = record.ue;
+  message_.sender = ims::side_name(message.sender());
   message_.transport = transport_label(message.envelope);
-  message_.start_line = message.start_line;
-  message_.method = message.method;
-  message_.call_id = message.call_id;
-  message_.cell = message.cell;
+  message_.start_line = sip.start_line();
+  message_.method = sip.is_request() ? sip.method() : sip.cseq_method();
+  message_.call_id = sip.call_id();
+  message_.cell = record.cell;
   message_.is_protected = message.envelope.is_protected;
   message_.table = judgement.table;
   message_.conditions = judgement.conditions;
@@ -82,31 +103,31 @@ void Collector::on_message(const report::MessageRecord& message) {
   message_.sms.assign(sms.begin(), sms.end());
   const bool keeps_text =
       message.id <= texts_.first || (texts_.with_findings && judgement.verdict >= report::Verdict::warn);
-  message_.text = keeps_text ? message.text : std::string_view();
-  add(message_);
+  message_.text = keeps_text ? sip.text() : std::string_view();
+  add(message_, message.id);
 
   // A finding may quote a key without the name that gives it away.
   const bool quotes = std::ranges::any_of(judgement.findings, [](const rules::Finding& finding) {
     return !finding.observed.empty() || !finding.line.empty();
   });
   const std::vector<std::string_view> keys =
-      quotes ? report::find_keys(message.text) : std::vector<std::string_view>();
+      quotes ? report::find_keys(sip.text()) : std::vector<std::string_view>();
   for (const rules::Finding& finding : judgement.findings) {
     fill_finding(finding_, finding);
     finding_.message = message.id;
     finding_.frame = message.envelope.frame;
-    finding_.ue = message.ue;
-    add(finding_, keys);
+    finding_.ue = record.ue;
+    add(finding_, message.id, keys);
+    add_explainer(finding, message.id, message.envelope.frame);
   }
 }
 
 void Collector::on_dialog(const ims::DialogRecord& dialog) {
-  dialog_.id = dialog.id;
   dialog_.ue = dialog.ue;
   dialog_.call_id = dialog.call_id;
   dialog_.state = dialog.state;
   dialog_.messages = dialog.messages;
-  add(dialog_);
+  add(dialog_, dialog.messages.empty() ? 0 : dialog.messages.front());
 }
 
 void Collector::on_procedure(const rules::ProcedureRecord& procedure) {
@@ -117,7 +138,7 @@ void Collector::on_procedure(const rules::ProcedureRecord& procedure) {
     entry.steps.push_back({step.step, step.name, step.verdict, step.message, step.frame});
     last_message = std::max(last_message, step.message);
   }
-  add(entry);
+  add(entry, last_message);
   for (const rules::LateFinding& late : procedure.findings)
     add_late(procedure.ue, late, {.finding = {.message = late.message != 0 ? late.message : last_message}});
 }
@@ -133,28 +154,33 @@ void Collector::add_late(std::string_view ue, const rules::LateFinding& late, La
   fill_finding(entry.finding, late.finding);
   entry.finding.frame = late.frame;
   entry.finding.ue = ue;
-  sanitizer_.apply(entry, known_keys);
-  late_findings_.add(entry);
+  add(entry, entry.finding.message, known_keys);
+  add_explainer(late.finding, late.message, late.frame);
 }
 
-void Collector::on_ue(const report::UeRecord& ue) {
-  report::UeEntry entry{.address = ue.address, .model = ue.model};
-  entry.identities.assign(ue.identities.begin(), ue.identities.end());
-  for (const rules::CapabilityRecord& capability : ue.capabilities)
+void Collector::on_ue(const ims::Ue& ue, std::uint64_t first_message,
+                      const std::vector<rules::CapabilityRecord>& capabilities) {
+  report::UeEntry entry{.address = ue.name(), .model = ue.model()};
+  entry.identities.assign(ue.identities().begin(), ue.identities().end());
+  for (const rules::CapabilityRecord& capability : capabilities)
     entry.capabilities.emplace_back(capability.name,
                                     report::CapabilityEntry{capability.supported, capability.source});
-  add(entry);
+  for (const ims::SecurityRecord& security : ue.assumptions().security)
+    entry.security.push_back({security.mechanism, security.source, security.frame});
+  for (const ims::InferredRecord& inferred : ue.assumptions().inferred)
+    entry.inferred.push_back({inferred.name, inferred.value, inferred.frame});
+  add(entry, first_message);
 }
 
-void Collector::on_registration(const ims::RegistrationRecord& registration) {
+void Collector::on_outcome(const ims::RegistrationRecord& registration) {
   report::RegistrationEntry entry;
   fill_session(entry, registration);
   entry.kind = registration.kind;
   entry.delay = registration.delay;
-  add(entry);
+  add(entry, entry.message);
 }
 
-void Collector::on_call(const ims::CallRecord& call) {
+void Collector::on_outcome(const ims::CallRecord& call) {
   report::CallEntry entry;
   fill_session(entry, call);
   entry.direction = call.direction;
@@ -164,24 +190,18 @@ void Collector::on_call(const ims::CallRecord& call) {
   entry.duration = call.duration;
   entry.released_by = call.released_by;
   entry.release_reason = call.release_reason;
-  add(entry);
+  entry.access.assign(call.access.begin(), call.access.end());
+  entry.codec = call.codec;
+  add(entry, entry.message);
 }
 
-void Collector::finish(const CaptureSummary& summary) {
-  const EspCounts& esp = summary.esp;
-  const SipCounts& sip = summary.sip;
-  report::CaptureEntry entry{.file = summary.file,
-                             .frames = summary.frames,
-                             .esp = {esp.packets, esp.decrypted, esp.no_key, esp.bad_icv, esp.verified},
-                             .sip = {sip.messages, sip.folded, sip.gm, sip.other_legs},
-                             .error = summary.error};
-  entry.undecoded.assign(summary.undecoded.begin(), summary.undecoded.end());
-  for (const Notice& notice : summary.notices)
-    entry.notices.push_back({notice.kind, notice.frame, notice.text});
-  entry.incomplete.assign(summary.incomplete.begin(), summary.incomplete.end());
-  add(entry);
-  part_.close();
-  late_findings_.insert();
+void Collector::on_outcome(const ims::ShortMessageRecord& message) {
+  report::ShortMessageEntry entry;
+  fill_session(entry, message);
+  entry.direction = message.direction;
+  entry.rp_cause = message.rp_cause;
+  entry.delay = message.delay;
+  add(entry, entry.message);
 }
 
 }  // namespace imslint::run

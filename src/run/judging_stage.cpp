@@ -6,55 +6,42 @@
 
 namespace imslint::run {
 
-JudgingStage::JudgingStage(const CheckOptions& options, report::Sink& sink)
-    : sink_(sink),
-      ues_given_(!options.ues.empty()),
-      filter_(options.ues, *this, notices_),
+JudgingStage::JudgingStage(const CheckOptions& options, rules::Judge& judge, Collector& collector)
+    : judge_(judge),
+      collector_(collector),
       tracker_(
-          options.settings->profile->security, notices_,
-          [this](const ims::DialogRecord& dialog) { sink_.on_dialog(dialog); },
+          options.settings->profile->security, totals_.notices,
+          [this](const ims::DialogRecord& dialog) { collector_.on_dialog(dialog); },
           [this](const ims::Ue&, const ims::Call& call) {
             if (procedure_) procedure_->on_call_end(call);
           }),
-      sessions_({[this](const ims::RegistrationRecord& registration) { sink_.on_registration(registration); },
-                 [this](const ims::CallRecord& call) { sink_.on_call(call); }},
-                notices_),
-      judge_(*options.settings, options.extract.secrets, notices_) {
-  if (judge_.judges_lapses()) conduct_.emplace(notices_);
-  if (conduct_ || options.settings->steps) filter_.pass_repeats();
+      attempts_(collector, options.extract.secrets, totals_.notices) {
+  if (judge_.judges_lapses()) conduct_.emplace(totals_.notices);
   if (!options.settings->steps) return;
   procedure_.emplace(*options.settings, judge_,
-                     [this](const rules::ProcedureRecord& record) { sink_.on_procedure(record); });
+                     [this](const rules::ProcedureRecord& record) { collector_.on_procedure(record); });
 }
 
-void JudgingStage::on_message(const Envelope& envelope, sip::MessagePtr message) {
-  Envelope placed = envelope;
-  if (!logged_parties_.place(placed, *message) && !placed.is_repeat) {
-    ++other_logged_legs_;
-    return;
-  }
-  if (const auto frame = logged_parties_.take_loss(placed)) {
-    filter_.add(Loss{*frame, placed.source.address, placed.destination.address});
-    filter_.add(Loss{*frame, placed.destination.address, placed.source.address});
-  }
-  filter_.add(placed, std::move(message));
+void JudgingStage::on_message(ims::Observed message, const ims::Preview& preview) {
+  ims::Context context{budget_.keep(message)};
+  if (context.current) return judge(context, preview);
+  totals_.notices.add(
+      "memory-limit", message.envelope.frame,
+      fmt::format("over {} MiB of large messages are kept as evidence; this one was not judged",
+                  ims::EvidenceBudget::kMaxLargeBytes >> 20));
+  totals_.left_some_unjudged = true;
+  on_sign(message.envelope, nullptr);
+  collector_.on_message(
+      {message, message.ue_end().address.to_string(), {}, {.verdict = rules::Verdict::inconclusive}});
 }
 
-void JudgingStage::on_loss(const Loss& loss) {
-  if (loss.source.empty() && loss.destination.empty()) logged_parties_.note_loss(loss.frame);
-  filter_.add(loss);
-}
-
-bool JudgingStage::seeks_server_port(const ims::Observed& message) const {
-  return tracker_.seeks_server_port(message);
-}
-
-void JudgingStage::on_gm_message(ims::ObservedPtr message, const ims::Preview& preview) {
-  ims::Context context{std::move(message)};
+void JudgingStage::judge(ims::Context& context, const ims::Preview& preview) {
+  const ims::Observed& observed = *context.current;
   const ims::Tracker::Placed placed = tracker_.observe(context, preview);
-  advertised_.resize(tracker_.ues().size());
-  rules::Advertised& advertised = advertised_[placed.ue.index()];
+  if (placed.ue.index() == ues_.size()) ues_.push_back({observed.id});
+  rules::Advertised& advertised = ues_[placed.ue.index()].advertised;
   advertised.now = *context.capabilities;
+  judge_.report_to(totals_.notices);
   judge_.start(context, advertised);
   *context.capabilities = advertised.now;
   const ims::Lapses* lapses = conduct_ ? &conduct_->observe(context, placed.ue.name()) : nullptr;
@@ -62,15 +49,10 @@ void JudgingStage::on_gm_message(ims::ObservedPtr message, const ims::Preview& p
   const rules::Judgement& judgement =
       procedure_ ? procedure_->judge(context, placed.ue, placed.call) : judge_.judge(judge_.choose_table());
 
-  const ims::Observed& observed = *context.current;
-  const sip::Message& sip = *observed.message;
-  judged_ue_message_ |= observed.from_ue() && judgement.verdict != rules::Verdict::unmapped;
+  totals_.judged_ue_message |= observed.from_ue() && judgement.verdict != rules::Verdict::unmapped;
   advise_on_late_start(context, judgement);
-  const std::string_view cell =
-      sessions_.observe(observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip);
-  sink_.on_message({observed.id, observed.envelope, placed.ue.name(), observed.sender(), sip.start_line(),
-                    sip.call_id(), sip.text(), &judgement,
-                    sip.is_request() ? sip.method() : sip.cseq_method(), cell});
+  const std::string_view cell = attempts_.observe(context, placed.ue.name());
+  collector_.on_message({observed, placed.ue.name(), cell, judgement});
   if (lapses) report_late(placed.ue.name(), *lapses, &observed);
 }
 
@@ -79,8 +61,8 @@ void JudgingStage::report_late(std::string_view ue, const ims::Lapses& lapses, c
     const ims::Observed& earlier = *breach.message;
     if (&earlier == current) continue;
     for (rules::Finding& finding : judge_.judge_late(breach))
-      sink_.on_late_finding(ue, {earlier.id, earlier.envelope.frame, std::move(finding)},
-                            earlier.message->text());
+      collector_.on_late_finding(ue, {earlier.id, earlier.envelope.frame, std::move(finding)},
+                                 earlier.message->text());
   }
 }
 
@@ -95,55 +77,41 @@ void JudgingStage::advise_on_late_start(const ims::Context& context, const rules
       std::ranges::none_of(judgement.findings, is_open))
     return;
   has_advised_ = true;
-  notices_.add(
+  totals_.notices.add_once(
       "no-registration", context.current->envelope.frame,
       "the registration is not in the capture. To decide the rest, record while switching flight mode off, "
       "or give px_PublicUserIdentity1 and px_ServiceRoute in a profile");
 }
 
-void JudgingStage::on_gm_loss(const Loss& loss) {
-  tracker_.on_loss(loss);
-  if (conduct_) conduct_->on_loss(loss);
+void JudgingStage::on_sign(const Envelope& envelope, const sip::Message* repeat) {
+  if (repeat) {
+    attempts_.on_repeat(envelope, *repeat);
+    if (conduct_) conduct_->on_repeat(envelope, *repeat);
+    if (procedure_) procedure_->on_repeat(envelope, *repeat);
+  } else if (envelope.event != PacketEvent::none) {
+    attempts_.on_event(envelope);
+  } else {
+    const Loss loss{envelope.frame, envelope.source.address, envelope.destination.address};
+    tracker_.on_loss(loss);
+    attempts_.on_loss(loss);
+    if (conduct_) conduct_->on_loss(loss);
+  }
 }
 
-void JudgingStage::on_repeat(const Envelope& envelope, const sip::Message& message) {
-  if (conduct_) conduct_->on_repeat(envelope, message);
-  if (procedure_) procedure_->on_repeat(envelope, message);
-}
-
-void JudgingStage::finish(CaptureSummary& summary) {
-  filter_.finish();
+JudgingTotals JudgingStage::finish(Micros end) {
+  judge_.report_to(totals_.notices);
   tracker_.finish();
-  if (conduct_) {
-    conduct_->finish(summary.end, [this](std::string_view ue, const ims::Lapses& lapses) {
-      report_late(ue, lapses, nullptr);
-    });
-  }
-  sessions_.finish();
+  if (conduct_)
+    conduct_->finish(
+        end, [this](std::string_view ue, const ims::Lapses& lapses) { report_late(ue, lapses, nullptr); });
+  attempts_.finish(end);
   for (const ims::Ue& ue : tracker_.ues()) {
-    sink_.on_ue({ue.name(), ue.identities(), ue.model(), judge_.capabilities(advertised_[ue.index()])});
+    const UeState& state = ues_[ue.index()];
+    collector_.on_ue(ue, state.first_message, judge_.capabilities(state.advertised));
   }
-  summary.sip.folded = filter_.counts().folded;
-  summary.sip.gm = filter_.counts().gm;
-  summary.sip.other_legs = filter_.counts().other_legs + other_logged_legs_;
-  for (Notice& notice : notices_.list()) summary.notices.push_back(std::move(notice));
-  if (filter_.left_messages_unread() || judge_.left_rows_unjudged())
-    summary.incomplete.emplace_back("some SIP messages were not judged; the notices say which");
-  if (!judged_ue_message_ && summary.error.empty()) explain_nothing_judged(summary);
-  if (procedure_ && !procedure_->shortfall().empty() && summary.error.empty())
-    summary.incomplete.push_back(procedure_->shortfall());
-}
-
-void JudgingStage::explain_nothing_judged(CaptureSummary& summary) const {
-  const std::string cause =
-      summary.sip.messages == 0 ? "the capture holds no readable SIP"
-      : summary.sip.gm == 0
-          ? fmt::format("none of its {} SIP messages runs between a UE and its P-CSCF; {}",
-                        summary.sip.messages,
-                        ues_given_ ? "check --ue, which needs ADDRESS:PORT where the two share an address"
-                                   : "name the UE with --ue ADDRESS[:PORT]")
-          : "no table covers a message that a UE sent";
-  summary.incomplete.push_back("no UE message was judged: " + cause);
+  totals_.left_some_unjudged |= judge_.left_rows_unjudged();
+  if (procedure_) totals_.procedure_shortfall = procedure_->shortfall();
+  return std::move(totals_);
 }
 
 }  // namespace imslint::run

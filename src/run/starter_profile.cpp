@@ -12,21 +12,6 @@
 namespace imslint::run {
 namespace {
 
-class ProfileSource final : public report::Sink {
- public:
-  void on_message(const report::MessageRecord& record) override {
-    if (!registration && record.sender == Sender::ue && record.start_line.starts_with("REGISTER ")) {
-      registration = sip::Message::parse(record.text);
-    }
-  }
-  void on_dialog(const ims::DialogRecord& /*dialog*/) override {}
-  void on_procedure(const rules::ProcedureRecord& /*procedure*/) override {}
-  void on_ue(const report::UeRecord& ue) override { ues.push_back(ue); }
-
-  sip::MessagePtr registration;
-  std::vector<report::UeRecord> ues;
-};
-
 // Only what stays the same from one trace of the UE to the next.
 nlohmann::ordered_json parameters_of(const sip::Message& registration) {
   auto ixit = nlohmann::ordered_json::object();
@@ -44,24 +29,36 @@ nlohmann::ordered_json parameters_of(const sip::Message& registration) {
 }  // namespace
 
 std::string starter_profile(const std::string& file, const CheckOptions& options) {
-  ProfileSource source;
-  const CaptureSummary summary = check_capture({file}, options, source);
-  if (!summary.error.empty()) throw InputError(summary.error);
-  if (source.ues.empty()) throw InputError(fmt::format("{}: {}", file, summary.incomplete.front()));
-  if (source.ues.size() > 1) {
-    throw InputError(fmt::format("{}: the capture has {} UEs, such as {} and {}; choose one with --ue", file,
-                                 source.ues.size(), source.ues[0].address, source.ues[1].address));
-  }
-  const report::UeRecord& ue = source.ues.front();
-  nlohmann::ordered_json profile = {
-      {"schema", 1}, {"description", ue.model}, {"release", nullptr}, {"security", nullptr}};
-  // A trace cannot show that a capability is absent, so those stay open.
-  for (const rules::CapabilityRecord& capability : ue.capabilities) {
-    profile["ics"][std::string(capability.name)] =
-        capability.supported ? nlohmann::ordered_json(true) : nullptr;
-  }
-  profile["ixit"] =
-      source.registration ? parameters_of(*source.registration) : nlohmann::ordered_json::object();
+  CheckOptions keeping_texts = options;
+  keeping_texts.texts.first = UINT64_MAX;
+  report::Report report;
+  check_capture({file}, keeping_texts, report.parts.emplace_back(*report.store));
+  report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
+    if (!capture.error.empty()) throw InputError(std::string(capture.error));
+    if (report.count<report::UeEntry>() == 0)
+      throw InputError(fmt::format("{}: {}", file, std::string_view(capture.incomplete.front())));
+  });
+  nlohmann::ordered_json profile;
+  std::string first_address;
+  report.each<report::UeEntry>([&](const report::UeEntry& ue) {
+    if (!first_address.empty()) {
+      throw InputError(fmt::format("{}: the capture has {} UEs, such as {} and {}; choose one with --ue",
+                                   file, report.count<report::UeEntry>(), first_address,
+                                   std::string_view(ue.address)));
+    }
+    first_address = ue.address;
+    profile = {
+        {"schema", 1}, {"description", std::string(ue.model)}, {"release", nullptr}, {"security", nullptr}};
+    // A trace cannot show that a capability is absent, so those stay open.
+    for (const auto& [name, capability] : ue.capabilities)
+      profile["ics"][std::string(name)] = capability.supported ? nlohmann::ordered_json(true) : nullptr;
+  });
+  sip::MessagePtr registration;
+  report.each<report::MessageEntry>([&](const report::MessageEntry& message) {
+    if (!registration && message.sender == "ue" && message.start_line.starts_with("REGISTER "))
+      registration = sip::Message::parse(message.text);
+  });
+  profile["ixit"] = registration ? parameters_of(*registration) : nlohmann::ordered_json::object();
   return profile.dump(2, ' ', true, nlohmann::json::error_handler_t::replace) + "\n";
 }
 

@@ -80,6 +80,7 @@ class Outcome:
     capture: dict
     messages: list = field(default_factory=list)
     findings: list = field(default_factory=list)
+    attempts: dict = field(default_factory=dict)  # "registrations", "calls" and "short_messages"
 
     def message(self, label):
         return next(message for message in self.messages if message["label"] == label)
@@ -113,4 +114,7 @@ def check_traces(folder, traces, *arguments, keys="esp_sa", validate=True):
     for finding in run.report["findings"]:
         message = messages[finding["message"]]
         outcomes[message["capture"]].findings.append({**finding, "label": message["label"]})
+    for kind in ("registrations", "calls", "short_messages"):
+        for index, outcome in enumerate(outcomes):
+            outcome.attempts[kind] = [attempt for attempt in run.report[kind] if attempt["capture"] == index]
     return dict(zip(traces, outcomes))

@@ -3,9 +3,6 @@
 #include <array>
 
 #include "pipeline.h"
-#include "run/collector.h"
-#include "run/judging_stage.h"
-#include "run/repeat_marker.h"
 
 namespace imslint::fuzz {
 namespace {
@@ -13,6 +10,7 @@ namespace {
 constexpr std::string_view kSeparator = "@@";
 
 // Bit 0: towards the UE. Bit 1: another UE. Bit 2: a core leg. Bits 3 and 4: the ports. Bit 5: after a loss.
+// Bit 6: after a TCP or ICMP event.
 void set_route(std::uint8_t route, Envelope& envelope) {
   constexpr std::array<std::uint16_t, 4> kUePorts = {5060, 6101, 6100, 40000};
   constexpr std::array<std::uint16_t, 4> kNetworkPorts = {5060, 7100, 7101, 6000};
@@ -33,15 +31,7 @@ void set_carriage(std::uint8_t carriage, bool from_ue, Envelope& envelope) {
   envelope.rewritten = (carriage & 16) != 0;
 }
 
-}  // namespace
-
-void run(std::string_view input) {
-  const std::size_t variant = input.size();
-  report::Report report{.edition = "rel14", .mode = "field"};
-  run::Collector collector(report.parts.emplace_back(*report.store), {});
-  const run::CheckOptions options = check_options(variant);
-  run::JudgingStage stage(options, collector);
-  run::RepeatMarker marker(stage);
+CaptureSummary play(std::string_view input, extract::MessageSink& sink) {
   CaptureSummary summary{.file = "dialogue"};
   Micros time = 1'600'000'000 * kSecond;
   for (std::size_t at = input.find(kSeparator); at != std::string_view::npos;) {
@@ -56,12 +46,26 @@ void run(std::string_view input) {
     envelope.time = time;
     envelope.frame = ++summary.sip.messages;
     if ((route & 32) != 0)
-      stage.on_loss({envelope.frame, envelope.source.address, envelope.destination.address});
+      sink.on_loss({envelope.frame, envelope.source.address, envelope.destination.address});
+    if ((route & 64) != 0) {
+      Envelope event = envelope;
+      event.event = static_cast<PacketEvent>(1 + summary.sip.messages % 9);
+      sink.on_event(event);
+    }
     at = input.find(kSeparator);
-    marker.on_message(envelope, sip::Message::parse(input.substr(0, at)));
+    sink.on_message(envelope, sip::Message::parse(input.substr(0, at)));
   }
-  stage.finish(summary);
-  collector.finish(summary);
+  return summary;
+}
+
+}  // namespace
+
+void run(std::string_view input) {
+  const std::size_t variant = input.size();
+  report::Report report{.edition = "rel14", .mode = "field"};
+  run::check_messages([&](extract::MessageSink& sink) { return play(input, sink); }, "dialogue",
+                      check_options(variant), report.parts.emplace_back(*report.store));
+  require_no_foreign_error(report, "");
   write_report(report, variant);
 }
 

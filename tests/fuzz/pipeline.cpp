@@ -60,12 +60,16 @@ run::CheckOptions check_options(std::size_t variant) {
   return {.settings = &settings[variant / 4 % settings.size()], .extract = {.secrets = secrets.get()}};
 }
 
+void require_no_foreign_error(const report::Report& report, const std::string& path) {
+  report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
+    require(capture.error.empty() || (!path.empty() && capture.error.starts_with(path)),
+            std::string(capture.error).c_str());
+  });
+}
+
 report::Report check_file(const std::string& path, const run::CheckOptions& options) {
   report::Report report = run::check_campaign({{path}}, {.check = options, .jobs = 1});
-  // A campaign turns any exception into an error of the capture. Only ours name the file.
-  report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
-    require(capture.error.empty() || capture.error.starts_with(path), std::string(capture.error).c_str());
-  });
+  require_no_foreign_error(report, path);
   return report;
 }
 

@@ -59,11 +59,6 @@ void Conduct::finish(Micros end, const std::function<void(std::string_view, cons
   }
 }
 
-std::span<const Duty> Conduct::owed_at(const Address& ue) const {
-  const Party* party = find(ue);
-  return party ? party->ledger.duties() : std::span<const Duty>();
-}
-
 Conduct::Party* Conduct::find(const Address& ue) const {
   const auto found = party_by_address_.find(ue);
   return found == party_by_address_.end() ? nullptr : found->second;

@@ -26,9 +26,6 @@ class Conduct {
   // Gives each UE's name with what is overdue at `end`, the last moment of the capture.
   void finish(Micros end, const std::function<void(std::string_view, const Lapses&)>& on_lapses);
 
-  // What is owed now by the UE at this address, and to it.
-  std::span<const Duty> owed_at(const Address& ue) const;
-
  private:
   struct Party {
     std::string_view name;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "ims/copies.h"
+
 namespace imslint::ims {
 namespace {
 
@@ -9,8 +11,6 @@ namespace {
 constexpr Micros kTimeToReact = 4 * kSecond;
 // How long an overdue duty waits for a message that proves the absence.
 constexpr Micros kTimeToProve = 600 * kSecond;
-// A copy sooner than this is from another capture point.
-constexpr Micros kShortestT1 = kSecond / 4;
 // RFC 3261 18.1.1.
 constexpr std::size_t kLargestOverUdp = 1300;
 
@@ -54,12 +54,6 @@ std::string observed_of(const Duty& duty, Micros until) {
     text += fmt::format("; at {} bytes it is too large for UDP (RFC 3261 18.1.1)", size);
   }
   return text;
-}
-
-bool is_same_message(const sip::Message& a, const sip::Message& b) {
-  return a.cseq() == b.cseq() && a.branch() == b.branch() && a.start_line() == b.start_line() &&
-         a.call_id() == b.call_id() && a.to_tag() == b.to_tag() &&
-         a.first(sip::HeaderId::rseq).text == b.first(sip::HeaderId::rseq).text;
 }
 
 }  // namespace
@@ -128,11 +122,8 @@ void Ledger::close_suspicion(Duty& duty, bool is_shown) {
 
 void Ledger::on_repeat(const Envelope& envelope, const sip::Message& message) {
   for (Duty& duty : duties_) {
-    if (!is_due_at_once(duty) || envelope.time - std::max(duty.last_repeat, duty.since()) < kShortestT1 ||
-        envelope.source.address != duty.trigger->envelope.source.address ||
-        !is_same_message(duty.message(), message)) {
+    if (!is_due_at_once(duty) || !is_retransmission(envelope, message, *duty.trigger, duty.last_repeat))
       continue;
-    }
     if (duty.repeats++ == 0) duty.first_repeat = envelope.time;
     duty.last_repeat = envelope.time;
   }

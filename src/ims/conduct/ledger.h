@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <span>
 #include <vector>
 
 #include "base/notice.h"
@@ -74,8 +73,6 @@ class Ledger {
   // The current message shows that a suspected one was too early, or no longer can.
   void close_suspicion(Duty& duty, bool is_shown);
 
-  // What is owed now, the oldest first.
-  std::span<const Duty> duties() const { return duties_; }
   bool has_loss_since(const Observed& message, Sender side) const {
     return coverage(side).has_loss_since(message);
   }

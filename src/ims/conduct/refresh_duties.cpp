@@ -1,6 +1,7 @@
 #include "ims/conduct/refresh_duties.h"
 
 #include "base/text.h"
+#include "ims/sms_history.h"
 #include "sip/params.h"
 
 namespace imslint::ims {
@@ -10,8 +11,6 @@ using sip::HeaderId;
 
 // For the way through the network, and for timers that count whole seconds.
 constexpr Micros kTimerSlack = 2 * kSecond;
-// The service centre gives up after at most this (TR1N, TS 24.011).
-constexpr Micros kTimeToReport = 45 * kSecond;
 
 auto in_call_of(const Context& context) {
   return [&context](const Duty& duty) { return duty.message().call_id() == context.message().call_id(); };
@@ -105,12 +104,6 @@ void on_notify(const Context& context, Ledger& ledger) {
   }
 }
 
-bool is_rp_data(const Observed& observed) {
-  const sip::Message& message = *observed.message;
-  return message.lists(HeaderId::content_type, "application/vnd.3gpp.sms") && message.body().size() >= 2 &&
-         !observed.envelope.rewritten && message.body()[0] == (observed.from_ue() ? 0 : 1);
-}
-
 }  // namespace
 
 std::optional<Micros> parse_seconds(std::string_view text) {
@@ -159,7 +152,8 @@ void follow_short_messages(const Context& context, Ledger& ledger) {
   const Sender sender = context.current->sender();
   const int status = context.message().status();
   const ObservedPtr& earlier = context[status == 0 ? Source::sms : Source::request].message;
-  if (status == 0 && is_rp_data(*context.current)) {
+  if (status == 0 && rp_message_of(*context.current) == RpMessage::data &&
+      !context.current->envelope.rewritten) {
     ledger.open(Lapse::no_sms_report, peer_of(sender), context.current, kTimeToReport).is_lenient = true;
   } else if (status != 0 && !earlier) {
     ledger.excuse(

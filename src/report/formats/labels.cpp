@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "report/privacy/printable.h"
+
 #include "base/text.h"
 #include "report/privacy/printable.h"
 
@@ -37,6 +39,36 @@ std::string milliseconds(Micros delay) {
 
 std::string_view side_label(std::string_view side) {
   return side == "ue" ? "points to the UE" : side == "network" ? "points to the network" : "side unknown";
+}
+
+std::vector<std::string> assumption_labels(const UeEntry& ue) {
+  std::vector<std::string> lines;
+  for (const SecurityEntry& security : ue.security) {
+    lines.push_back(fmt::format("security mechanism{}: {}, {}",
+                                lines.empty() ? "" : fmt::format(" from frame {}", security.frame),
+                                security.mechanism == "ipsec"    ? "IMS AKA with IPsec"
+                                : security.mechanism == "digest" ? "SIP Digest"
+                                                                 : "GIBA (early IMS security)",
+                                security.source == "profile" ? "as the profile says"
+                                : security.source == "trace" ? "as the trace shows"
+                                                             : "assumed as nothing shows another"));
+  }
+  std::string inferred;
+  for (const InferredEntry& value : ue.inferred) {
+    inferred +=
+        fmt::format("{}{} {}(frame {})", inferred.empty() ? "" : ", ", value.name,
+                    value.name == "security-server" ? "" : shorten(value.value, 80) + " ", value.frame);
+  }
+  if (!inferred.empty()) lines.push_back("inferred, as the registration is not in the capture: " + inferred);
+  return lines;
+}
+
+std::string media_label(const MediaEntry& stream) {
+  std::string text = fmt::format("{} {}: {}, {} lost", stream.direction, std::string_view(stream.type),
+                                 counted(stream.packets, "packet"), stream.lost);
+  if (stream.jitter) text += fmt::format(", jitter {:.1f} ms", static_cast<double>(*stream.jitter) / 1000);
+  if (stream.longest_gap) text += fmt::format(", longest gap {} ms", (*stream.longest_gap + 500) / 1000);
+  return text;
 }
 
 std::string waiver_label(const Waiver& waiver) {

@@ -19,6 +19,10 @@ std::string frame_list(const std::vector<std::uint64_t>& frames);
 std::string milliseconds(Micros delay);
 // "points to the UE".
 std::string_view side_label(std::string_view side);
+// "security mechanism: GIBA, assumed ...", and "inferred ...": what the verdicts on a UE rest on.
+std::vector<std::string> assumption_labels(const UeEntry& ue);
+// "uplink audio: 250 packets, 0 lost, ...".
+std::string media_label(const MediaEntry& stream);
 // "A.1.1/* for model X".
 std::string waiver_label(const Waiver& waiver);
 

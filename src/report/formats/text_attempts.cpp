@@ -57,7 +57,7 @@ std::vector<std::string> notes_on(const SessionEntry& attempt, bool names_ue) {
   std::vector<std::string> notes;
   if (names_ue) notes.push_back(fmt::format("UE {}", std::string_view(attempt.ue)));
   const CauseEntry& cause = attempt.cause;
-  if (cause.empty() || cause.kind == "unknown") return notes;
+  if (cause.empty()) return notes;
   notes.push_back(fmt::format("{} ({}; {}{}{})", shorten(cause.text, 900), side_label(cause.side),
                               frame_list(cause.frames), cause.finding.empty() ? "" : "; see ",
                               cause.finding.rule));
@@ -73,6 +73,9 @@ void list_attempts(const Report& report, std::string_view title, Row names, Text
     Row& row = rows.emplace_back(cells_of(entry));
     row.insert(row.begin(), std::to_string(entry.frame));
     notes.push_back(notes_on(entry, report.count<UeEntry>() > 1));
+    if constexpr (std::is_same_v<Entry, CallEntry>) {
+      for (const MediaEntry& stream : entry.media) notes.back().push_back(media_label(stream));
+    }
   });
   if (notes.empty()) return;
   page.heading(title);

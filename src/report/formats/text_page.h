@@ -38,6 +38,7 @@ class TextPage {
   TextPage& tab(std::size_t column);
   // Breaks long text, and goes on at the column where it began.
   TextPage& wrap(const Cell& cell);
+  bool has_room_for(std::string_view text) const { return column_ + text.size() <= kWidth; }
   void end_line();
   void heading(std::string_view title);
   // The first row names the columns; a name that starts with ">" aligns its column to the right.

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_map>
 
 #include "base/text.h"
 #include "report/formats/labels.h"
@@ -26,12 +27,10 @@ class Listing {
         page_(page) {
     ues_.resize(report.count<CaptureEntry>());
     report.each<UeEntry>([&](const UeEntry& ue) {
-      CaptureUes& ues = ues_[ue.capture];
-      ues.address_width = std::max(ues.address_width, ue.address.size());
-      if (++ues.count > kListedUes) return;
-      ues.lines.push_back(fmt::format("UE {}", std::string_view(ue.address)));
-      if (!ue.identities.empty()) ues.lines.back() += "  " + shorten(ue.identities.front(), 72);
-      if (!ue.model.empty()) ues.lines.back() += "  " + shorten(ue.model, 60);
+      ListedUe& listed = ues_[ue.capture].emplace_back(ListedUe{std::string(ue.address)});
+      if (!ue.identities.empty()) listed.description += "  " + shorten(ue.identities.front(), 72);
+      if (!ue.model.empty()) listed.description += "  " + shorten(ue.model, 60);
+      listed.assumptions = assumption_labels(ue);
     });
   }
 
@@ -39,21 +38,32 @@ class Listing {
     if (index > 0) page_.end_line();
     page_.put({capture.file, Ink::bold}).put("  ");
     if (!capture.error.empty()) page_.put({"not read  ", Ink::red});
-    page_.put({capture_figures(capture), Ink::dim}).end_line();
-    const CaptureUes& ues = ues_[index];
-    for (const std::string& line : ues.lines) page_.tab(2).put(line).end_line();
-    if (ues.count > kListedUes)
-      page_.tab(2).put("and " + counted(ues.count - kListedUes, "more UE")).end_line();
+    const std::string figures = capture_figures(capture);
+    if (!page_.has_room_for(figures)) {
+      page_.end_line();
+      page_.tab(2);
+    }
+    page_.wrap({figures, Ink::dim}).end_line();
+    // All that follows is in doubt if this is no IMS.
+    const auto comes_first = [](const NoticeEntry& notice) {
+      return notice.kind == "not-ims" && notice.frame == 0;
+    };
+    for (const NoticeEntry& notice : capture.notices) {
+      if (comes_first(notice)) note(notice);
+    }
+    capture_ues_ = &ues_[index];
+    ue_numbers_.clear();
+    for (const ListedUe& ue : *capture_ues_) ue_numbers_.emplace(ue.address, ue_numbers_.size());
+    for (std::size_t ue = 0; ue < std::min(capture_ues_->size(), kListedUes); ++ue) introduce(ue);
+    if (capture_ues_->size() > kListedUes)
+      page_.tab(2).put("and " + counted(capture_ues_->size() - kListedUes, "more UE")).end_line();
     for (const auto& [reason, count] : capture.undecoded)
       page_.tab(2)
-          .put({fmt::format("{} not decoded: {}", counted(count, "frame"), reason), Ink::dim})
+          .wrap({fmt::format("{} not decoded: {}", counted(count, "frame"), reason), Ink::dim})
           .end_line();
     for (const NoticeEntry& notice : capture.notices) {
-      const std::string place = notice.frame != 0 ? fmt::format("frame {}: ", notice.frame) : "";
-      page_.tab(2).put({"note ", Ink::blue});
-      page_.wrap(fmt::format("{}{} [{}]", place, std::string_view(notice.text), notice.kind)).end_line();
+      if (!comes_first(notice)) note(notice);
     }
-    ue_width_ = ues.count > 1 ? ues.address_width : 2;
     has_header_ = false;
   }
 
@@ -95,11 +105,29 @@ class Listing {
   }
 
  private:
-  struct CaptureUes {
-    std::vector<std::string> lines;
-    std::size_t count = 0;
-    std::size_t address_width = 2;
+  struct ListedUe {
+    std::string address, description;
+    std::vector<std::string> assumptions;
+    bool is_introduced = false;
   };
+
+  // Addresses are too long for each line.
+  std::string ue_label(std::size_t number) const {
+    return capture_ues_->size() > 1 ? fmt::format("UE{}", number + 1) : "UE";
+  }
+
+  void introduce(std::size_t number) {
+    ListedUe& ue = (*capture_ues_)[number];
+    if (std::exchange(ue.is_introduced, true)) return;
+    page_.tab(2).put(ue_label(number) + " ").wrap(ue.address + ue.description).end_line();
+    for (const std::string& line : ue.assumptions) page_.tab(5).wrap({line, Ink::dim}).end_line();
+  }
+
+  void note(const NoticeEntry& notice) {
+    const std::string place = notice.frame != 0 ? fmt::format("frame {}: ", notice.frame) : "";
+    page_.tab(2).put({"note ", Ink::blue});
+    page_.wrap(fmt::format("{}{} [{}]", place, std::string_view(notice.text), notice.kind)).end_line();
+  }
 
   static std::string capture_figures(const CaptureEntry& capture) {
     std::string text =
@@ -112,10 +140,12 @@ class Listing {
     return text;
   }
 
-  std::size_t label_column() const { return kDetailColumn + 14 + ue_width_ + 4; }
-  std::size_t table_column() const { return label_column() + 32; }
+  std::size_t label_column() const {
+    return kDetailColumn + 13 + ue_label(capture_ues_->size() - 1).size() + 4;
+  }
+  std::size_t table_column() const { return label_column() + 28; }
   std::size_t verdict_column() const { return table_column() + 11; }
-  std::size_t conditions_column() const { return verdict_column() + 14; }
+  std::size_t conditions_column() const { return verdict_column() + 13; }
 
   void header() {
     page_.end_line();
@@ -126,17 +156,24 @@ class Listing {
 
   void message_line(const MessageEntry& message, const FindingCounts& counts) {
     const bool from_ue = message.sender == "ue";
+    const auto number = ue_numbers_.find(message.ue);
+    if (number != ue_numbers_.end()) introduce(number->second);
     page_.put(fmt::format("{:>7}", message.frame)).tab(kDetailColumn);
-    page_.put({format_time_of_day(message.time.micros), Ink::dim}).tab(kDetailColumn + 14);
-    page_.put(ue_width_ > 2 ? message.ue : Text("UE")).tab(label_column() - 3).put(from_ue ? "->" : "<-");
-    page_.tab(label_column()).put({shorten(message_label(message), 31), from_ue ? Ink::bold : Ink::plain});
+    page_.put({format_time_of_day(message.time.micros), Ink::dim}).tab(kDetailColumn + 13);
+    page_.put(number != ue_numbers_.end() ? ue_label(number->second) : "UE")
+        .tab(label_column() - 3)
+        .put(from_ue ? "->" : "<-");
+    page_.tab(label_column()).put({shorten(message_label(message), 27), from_ue ? Ink::bold : Ink::plain});
     page_.tab(table_column()).put(message.table.empty() ? "-" : message.table);
     const std::string_view verdict = counts.fail > 0     ? "FAIL"
                                      : counts.warn > 0   ? "warn"
                                      : counts.waived > 0 ? "waived"
                                                          : rules::verdict_name(message.verdict);
-    page_.tab(verdict_column()).put({verdict, ink_of(verdict)}).tab(conditions_column() - 1);
-    for (const std::string_view condition : message.conditions) page_.tab(0).put({condition, Ink::dim});
+    page_.tab(verdict_column()).put({verdict, ink_of(verdict)}).tab(conditions_column());
+    std::string conditions;
+    for (const std::string_view condition : message.conditions)
+      conditions.append(conditions.empty() ? "" : " ").append(condition);
+    page_.wrap({conditions, Ink::dim});
     page_.end_line();
   }
 
@@ -158,8 +195,9 @@ class Listing {
   Verdict mildest_;  // of the findings that are listed
   Problems problems_;
   TextPage& page_;
-  std::vector<CaptureUes> ues_;
-  std::size_t ue_width_ = 2;  // of "UE", or of the addresses where a capture has several
+  std::vector<std::vector<ListedUe>> ues_;  // by capture
+  std::vector<ListedUe>* capture_ues_ = nullptr;
+  std::unordered_map<std::string_view, std::size_t> ue_numbers_;
   bool has_header_ = false;
 };
 

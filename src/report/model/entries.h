@@ -117,6 +117,29 @@ struct CapabilityEntry {
   }
 };
 
+struct SecurityEntry {
+  std::string_view mechanism, source;
+  std::uint64_t frame = 0;
+
+  static void fields(auto& self, auto&& visit) {
+    visit("mechanism", self.mechanism);
+    visit("source", self.source);
+    visit("frame", self.frame);
+  }
+};
+
+struct InferredEntry {
+  std::string_view name;
+  Text value;
+  std::uint64_t frame = 0;
+
+  static void fields(auto& self, auto&& visit) {
+    visit("name", self.name);
+    visit("value", self.value);
+    visit("frame", self.frame);
+  }
+};
+
 struct UeEntry {
   static constexpr std::string_view kArray = "ues";
   Text address;
@@ -124,6 +147,8 @@ struct UeEntry {
   Text model;
   std::vector<Text> identities;
   Named<CapabilityEntry> capabilities;
+  std::vector<SecurityEntry> security;
+  std::vector<InferredEntry> inferred;
 
   static void fields(auto& self, auto&& visit) {
     visit("address", self.address);
@@ -131,6 +156,8 @@ struct UeEntry {
     visit("model", self.model, IfEmpty::null);
     visit("identities", self.identities);
     visit("capabilities", self.capabilities);
+    visit("security", self.security, IfEmpty::omit);
+    visit("inferred", self.inferred, IfEmpty::omit);
   }
 };
 
@@ -320,6 +347,24 @@ struct RegistrationEntry : SessionEntry {
   }
 };
 
+struct MediaEntry {
+  Text type;
+  std::string_view direction;
+  std::uint64_t ssrc = 0, frame = 0, packets = 0, lost = 0;
+  Delay jitter, longest_gap;
+
+  static void fields(auto& self, auto&& visit) {
+    visit("type", self.type);
+    visit("direction", self.direction);
+    visit("ssrc", self.ssrc);
+    visit("frame", self.frame);
+    visit("packets", self.packets);
+    visit("lost", self.lost);
+    visit("jitter_ms", self.jitter);
+    visit("longest_gap_ms", self.longest_gap);
+  }
+};
+
 struct CallEntry : SessionEntry {
   static constexpr std::string_view kArray = "calls", kNoun = "call";
   std::string_view direction;
@@ -329,6 +374,7 @@ struct CallEntry : SessionEntry {
   Text release_reason;
   std::vector<Text> access;
   Text codec;
+  std::vector<MediaEntry> media;
 
   static void fields(auto& self, auto&& visit) {
     SessionEntry::fields(self, visit);
@@ -341,6 +387,7 @@ struct CallEntry : SessionEntry {
     visit("release_reason", self.release_reason, IfEmpty::null);
     visit("access", self.access, IfEmpty::omit);
     visit("codec", self.codec, IfEmpty::omit);
+    visit("media", self.media, IfEmpty::omit);
   }
 };
 

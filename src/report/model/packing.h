@@ -16,6 +16,10 @@ class Packer {
     char* const at = put_number(room(kLongestNumber + text.size()), text.size());
     end_at(at + text.copy(at, text.size()));
   }
+  void append(std::string_view packed) {
+    char* const at = room(packed.size());
+    end_at(at + packed.copy(at, packed.size()));
+  }
   std::string_view bytes() const { return {buffer_.data(), used_}; }
   void clear() { used_ = 0; }
   void free() {

@@ -19,8 +19,11 @@ class Spool {
 
   void add(const Entry& entry) {
     pack(open_block_, entry);
-    ++size_;
-    if (open_block_.bytes().size() >= kBlockBytes) store_block();
+    end_entry();
+  }
+  void add_packed(std::string_view entry) {
+    open_block_.append(entry);
+    end_entry();
   }
   // Ends the writing.
   void close() {
@@ -84,6 +87,10 @@ class Spool {
  private:
   static constexpr std::size_t kBlockBytes = 1 << 16;
 
+  void end_entry() {
+    ++size_;
+    if (open_block_.bytes().size() >= kBlockBytes) store_block();
+  }
   void store_block() {
     blocks_.push_back(store_->put(open_block_.bytes()));
     open_block_.clear();

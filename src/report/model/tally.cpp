@@ -53,11 +53,15 @@ class GroupBuilder {
     ++group_.calls;
     // A text log may show no delays.
     const bool answered = call.to_answer || call.outcome == "answered" || call.outcome == "dropped";
-    const bool reached = call.to_ringing || answered || call.outcome == "busy" || call.outcome == "declined";
+    // These fail the set-up even if the callee has rung.
+    const bool broke_down = call.cause.kind == "precondition" || call.cause.kind == "no-prack" ||
+                            call.cause.kind == "no-common-codec";
+    const bool reached =
+        (call.to_ringing && !broke_down) || answered || call.outcome == "busy" || call.outcome == "declined";
     if (reached || (call.outcome != "unfinished" && call.outcome != "cancelled"))
       count_in(group_.set_up, reached);
     if (call.outcome != "unfinished") count_in(group_.answered, answered);
-    if (call.duration || (answered && !call.released_by.empty()))
+    if (call.duration || call.outcome == "dropped" || (answered && !call.released_by.empty()))
       count_in(group_.dropped, call.outcome == "dropped");
     if (call.to_ringing) to_ringing_.push_back(*call.to_ringing);
     if (call.to_answer) to_answer_.push_back(*call.to_answer);

@@ -6,8 +6,7 @@
 #include <functional>
 
 #include "base/text.h"
-#include "ims/security.h"
-#include "ipsec/digest.h"
+#include "ims/digest_check.h"
 #include "rules/judge/problem.h"
 #include "rules/judge/wording.h"
 
@@ -244,14 +243,7 @@ class CheckRun {
     const auto spoils_digest = [&](const ims::Fault& fault) { return fault.header == row_.header_key; };
     if (!secrets || observed_.empty() || std::any_of(faults.begin(), faults.end(), spoils_digest))
       return Outcome::not_judged;
-    const sip::Message& message = values_.context().message();
-    const auto field = [&](std::string_view name) { return ims::credential(message, name); };
-    const ipsec::DigestVerdict verdict = ipsec::verify_digest(
-        *secrets, {field("username"), field("realm"), field("nonce"), field("uri"), field("qop"), field("nc"),
-                   field("cnonce"), field("algorithm"), field("response"), message.method(),
-                   message.sent_body(), field("auts")});
-    std::optional<bool> is_correct = values_.context().current->envelope.aka_response_correct;
-    if (verdict != ipsec::DigestVerdict::no_secret) is_correct = verdict == ipsec::DigestVerdict::correct;
+    const auto is_correct = ims::digest_verifies(*values_.context().current, secrets);
     if (!is_correct) return Outcome::not_judged;
     return *is_correct ? Outcome::kept : broken("the digest that the known secret yields");
   }

@@ -34,10 +34,9 @@ std::string_view offending_line(const sip::Message& message, std::string_view he
 
 }  // namespace
 
-Judge::Judge(const Settings& settings, const ipsec::Secrets* secrets, Notices& notices)
+Judge::Judge(const Settings& settings, const ipsec::Secrets* secrets)
     : settings_(settings),
       secrets_(secrets),
-      notices_(notices),
       shortlists_(settings),
       evaluation_(settings.rules->vocabulary(), *settings.profile, settings.lab_mode) {
   for (const auto* tables : {&settings.rules->general_tables(), &settings.rules->suite_tables()}) {
@@ -224,10 +223,10 @@ void Judge::give_up(const Rule& rule) {
   doubt(*rule.row, "this row and the later ones take too long on values of this size", explanation_);
   add_finding(rule, rule.row->header, Verdict::inconclusive, {});
   explanation_ = {};
-  notices_.add("work-limit", evaluation_.context().current->envelope.frame,
-               "the lists or bodies of this message, or of one that it is compared with, are too large; "
-               "it was judged only up to " +
-                   rule.id);
+  notices_->add("work-limit", evaluation_.context().current->envelope.frame,
+                "the lists or bodies of this message, or of one that it is compared with, are too large; "
+                "it was judged only up to " +
+                    rule.id);
 }
 
 void Judge::record_fault(const Row& row) {
@@ -272,10 +271,19 @@ void Judge::judge_defects(bool of_grammar) {
 }
 
 void Judge::add_finding(const Rule& rule, std::string_view header, Verdict verdict, std::string_view line) {
-  judgement_.findings.push_back({rule.id, judgement_.table, std::string(header), verdict, rule.row->text,
-                                 std::move(explanation_.expected), std::move(explanation_.observed),
-                                 std::string(line), rule.reference, std::move(explanation_.evidence),
-                                 std::move(explanation_.problem)});
+  judgement_.findings.push_back({rule.id,
+                                 judgement_.table,
+                                 std::string(header),
+                                 verdict,
+                                 rule.row->text,
+                                 std::move(explanation_.expected),
+                                 std::move(explanation_.observed),
+                                 std::string(line),
+                                 rule.reference,
+                                 std::move(explanation_.evidence),
+                                 std::move(explanation_.problem),
+                                 {},
+                                 rule.row->explains});
 }
 
 // Those that hold, and on which the row's condition rests.
@@ -293,9 +301,9 @@ void Judge::record_sms() {
   const ims::Context& context = evaluation_.context();
   const body::SmsPdu* pdu = evaluation_.bodies().decoded_sms(context.message().body());
   if (!pdu) return;
-  if (!pdu->unavailable.empty() && !std::exchange(noted_missing_decoder_, true)) {
-    notices_.add("sms-not-decoded", context.current->envelope.frame,
-                 "SMS bodies were not judged: " + pdu->unavailable);
+  if (!pdu->unavailable.empty()) {
+    notices_->add_once("sms-not-decoded", context.current->envelope.frame,
+                       "SMS bodies were not judged: " + pdu->unavailable);
   }
   for (const body::SmsField& field : pdu->fields) {
     if (field.name != "TP-UD" && field.name != "RP-User-Data")

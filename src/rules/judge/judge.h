@@ -18,12 +18,14 @@ struct Advertised {
   std::uint64_t ever = 0;
 };
 
-// Judges the messages of one capture, one after another.
+// Judges messages one after another, and keeps nothing of them.
 class Judge {
  public:
   // `secrets` may be null.
-  Judge(const Settings& settings, const ipsec::Secrets* secrets, Notices& notices);
+  Judge(const Settings& settings, const ipsec::Secrets* secrets);
 
+  // Where its notices go from now on. It must be called before the first message.
+  void report_to(Notices& notices) { notices_ = &notices; }
   // Turns to a message, and learns what it advertises.
   void start(const ims::Context& context, Advertised& advertised);
   // What its place among the other messages has shown. `lapses` must last until it is judged.
@@ -77,7 +79,7 @@ class Judge {
 
   const Settings& settings_;
   const ipsec::Secrets* secrets_;
-  Notices& notices_;
+  Notices* notices_ = nullptr;
   const Rule* syntax_rule_ = nullptr;
   const Table* table_ = nullptr;  // whose rows are being judged
   std::vector<LapseRule> lapse_rules_;
@@ -89,7 +91,6 @@ class Judge {
   std::vector<Reported> reported_;
   bool has_given_up_ = false;  // on this message
   bool left_rows_unjudged_ = false;
-  bool noted_missing_decoder_ = false;
 };
 
 }  // namespace imslint::rules

@@ -31,6 +31,7 @@ struct Finding {
   std::string problem;                  // one sentence, with the values
   // Those of its table's conditions that chose the row: each name with its meaning.
   std::vector<std::pair<std::string_view, std::string_view>> conditions;
+  std::string_view explains;  // kinds of cause, separated by spaces
 };
 
 struct Judgement {

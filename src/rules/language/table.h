@@ -56,6 +56,7 @@ struct Row {
   Condition requirement;                 // of the check "holds"
   ims::Lapse lapse = ims::Lapse::count;  // of the check "avoids"
   std::vector<Condition> excuses;
+  std::string explains;                   // the kinds of cause that a breach accounts for
   std::vector<std::uint32_t> covered_by;  // the item keys of rows that describe the same defect
   bool compares_like_with_like = false;   // "select" and the first "from" differ only in their source
   bool optional = false;

@@ -99,8 +99,9 @@ bool compares_like_with_like(const Row& row) {
 }  // namespace
 
 std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vocabulary) {
-  json.allow_only({"id", "when", "select", "check", "value", "from", "as", "text", "ref", "lab", "rel",
-                   "each", "optional", "unless", "covered-by", "gate", "expected", "erratum", "problem"});
+  json.allow_only({"id",         "when", "select",   "check",   "value",   "from",     "as",
+                   "text",       "ref",  "lab",      "rel",     "each",    "optional", "unless",
+                   "covered-by", "gate", "expected", "erratum", "problem", "explains"});
   const auto row = std::make_shared<Row>();
   load_id(json, *row);
   const CheckName& check = entry_named(kCheckNames, json.required_text("check"), "check");
@@ -116,6 +117,7 @@ std::shared_ptr<const Row> load_row(const JsonObject& json, const Vocabulary& vo
   row->select = parse_selector(json.has("select") ? json.text("select") : row->header, vocabulary);
   load_operands(json, vocabulary, *row, check.compares);
   row->compares_like_with_like = compares_like_with_like(*row);
+  row->explains = json.text("explains");
   for (const std::string& item : json.texts("covered-by"))
     row->covered_by.push_back(header_key(row->header + "/" + item));
   for (const std::string& name : json.texts("unless")) {

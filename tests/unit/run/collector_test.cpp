@@ -12,13 +12,27 @@ namespace {
 
 using namespace report;
 
-void collect_message(Collector& collector, std::uint64_t id, const rules::Judgement& judgement,
+// A collector with the builder behind it.
+class PartCollector {
+ public:
+  explicit PartCollector(Part& part) : builder_(part) { collector_.direct(results_, 0, 0); }
+
+  Collector* operator->() { return &collector_; }
+  void finish() {
+    builder_.commit(std::array{&results_});
+    builder_.finish({});
+  }
+
+ private:
+  PartBuilder builder_;
+  Results results_;
+  Collector collector_{{}};
+};
+
+void collect_message(PartCollector& collector, std::uint64_t id, const rules::Judgement& judgement,
                      std::string_view text = "") {
-  collector.on_message({.id = id,
-                        .ue = "192.0.2.1",
-                        .start_line = text.substr(0, text.find('\r')),
-                        .text = text,
-                        .judgement = &judgement});
+  collector->on_message(
+      {{id, {.sender = Sender::ue}, sip::Message::parse(text)}, "192.0.2.1", {}, judgement});
 }
 
 TEST(Collector, SpilledPartsComeBackInOrderWithTheirFindings) {
@@ -29,13 +43,13 @@ TEST(Collector, SpilledPartsComeBackInOrderWithTheirFindings) {
   Report report{.store = std::make_unique<BlockStore>(100'000)};
   report.parts.assign(2, Part(*report.store));
   for (Part& part : report.parts) {
-    Collector collector(part, {});
+    PartCollector collector(part);
     for (std::uint64_t id = 1; id <= kMessages; ++id) {
       rules::Judgement judgement;
       judgement.findings.assign(id % 4, {.observed = observed(id)});
       collect_message(collector, id, judgement);
     }
-    collector.finish({});
+    collector.finish();
   }
   std::uint64_t seen = 0;
   report.each_message([&](const MessageEntry& message, std::span<const FindingEntry> findings) {
@@ -51,12 +65,12 @@ TEST(Collector, SpilledPartsComeBackInOrderWithTheirFindings) {
 
 TEST(Collector, ALateFindingJoinsItsMessageAndCounts) {
   Report report;
-  Collector collector(report.parts.emplace_back(*report.store), {});
+  PartCollector collector(report.parts.emplace_back(*report.store));
   collect_message(collector, 1, {.verdict = Verdict::pass});
   collect_message(collector, 2,
                   {.verdict = Verdict::warn, .findings = {{.rule = "early", .verdict = Verdict::warn}}});
-  collector.on_procedure({.findings = {{2, 2, {.rule = "second"}}, {1, 1, {.rule = "first"}}}});
-  collector.finish({});
+  collector->on_procedure({.findings = {{2, 2, {.rule = "second"}}, {1, 1, {.rule = "first"}}}});
+  collector.finish();
   std::string seen;
   report.each_message([&](const MessageEntry& message, std::span<const FindingEntry> findings) {
     seen += rules::verdict_name(message.verdict);
@@ -70,10 +84,10 @@ TEST(Collector, ALateFindingJoinsItsMessageAndCounts) {
 TEST(Collector, AFindingThatQuotesABareKeyIsMasked) {
   const std::string key = "0f1e2d3c4b5a69788796a5b4c3d2e1f0";
   Report report;
-  Collector collector(report.parts.emplace_back(*report.store), {});
+  PartCollector collector(report.parts.emplace_back(*report.store));
   collect_message(collector, 1, {.findings = {{.expected = "ik=" + key, .observed = key}}},
                   "SIP/2.0 401\r\nW: ck=" + key);
-  collector.finish({});
+  collector.finish();
   std::string seen;
   report.each<FindingEntry>(
       [&](const FindingEntry& finding) { seen.append(finding.expected).append(finding.observed); });
@@ -82,16 +96,16 @@ TEST(Collector, AFindingThatQuotesABareKeyIsMasked) {
 
 TEST(Redaction, RemovesSmsTextFromFieldsAndFindings) {
   Report report;
-  Collector collector(report.parts.emplace_back(*report.store), {});
+  PartCollector collector(report.parts.emplace_back(*report.store));
   const auto on_body = [](const char* observed) {
     return rules::Finding{.header = "Message-body", .observed = observed, .line = "hello"};
   };
   collect_message(collector, 1,
                   {.findings = {on_body("c8329bfd06"), on_body("246")},
                    .sms = {{"TP-DA", "12345"}, {"TP-UD", "c8329bfd06"}}},
-                  "MESSAGE a");
-  collect_message(collector, 2, {.findings = {on_body("hello")}}, "MESSAGE a");
-  collector.finish({});
+                  "MESSAGE sip:a SIP/2.0\r\n\r\n");
+  collect_message(collector, 2, {.findings = {on_body("hello")}}, "MESSAGE sip:a SIP/2.0\r\n\r\n");
+  collector.finish();
   redact(report);
   std::string seen;
   report.each_message([&](const MessageEntry& message, std::span<const FindingEntry> findings) {
@@ -104,10 +118,10 @@ TEST(Redaction, RemovesSmsTextFromFieldsAndFindings) {
 
 TEST(Tally, RatesLeaveOutWhatTheCaptureCannotTell) {
   Report report;
-  Collector collector(report.parts.emplace_back(*report.store), {});
+  PartCollector collector(report.parts.emplace_back(*report.store));
   const auto call = [&](std::string_view outcome, Delay ringing = {}, Delay answer = {},
                         Delay duration = {}) {
-    collector.on_call({{.outcome = outcome}, "mo", "", ringing, answer, duration});
+    collector->on_outcome(ims::CallRecord{{.outcome = outcome}, "mo", "", ringing, answer, duration});
   };
   call("answered", 10, 50, 100);
   call("answered", 20, 50);
@@ -115,9 +129,9 @@ TEST(Tally, RatesLeaveOutWhatTheCaptureCannotTell) {
   call("cancelled", 90);
   for (const char* outcome : {"cancelled", "unfinished", "busy", "failed", "no-response"}) call(outcome);
   for (const char* outcome : {"accepted", "rejected", "unfinished"})
-    collector.on_registration({{.outcome = outcome}, "initial"});
-  collector.on_registration({{.outcome = "accepted"}, "deregistration"});
-  collector.finish({});
+    collector->on_outcome(ims::RegistrationRecord{{.outcome = outcome}, "initial"});
+  collector->on_outcome(ims::RegistrationRecord{{.outcome = "accepted"}, "deregistration"});
+  collector.finish();
   const Group total = make_tally(report).total;
   const auto text = [](Rate rate) { return fmt::format("{}/{}", rate.part, rate.whole); };
   EXPECT_EQ(text(total.registered), "1/2");

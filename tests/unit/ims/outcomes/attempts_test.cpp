@@ -1,4 +1,4 @@
-#include "ims/session_log.h"
+#include "ims/outcomes/attempts.h"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -6,7 +6,7 @@
 namespace imslint::ims {
 namespace {
 
-class SessionLogTest : public testing::Test {
+class AttemptsTest : public testing::Test, private OutcomeListener {
  protected:
   // Each message comes one second after the one before. `what` is a method or a status.
   void send(Sender sender, std::string_view what, std::string_view cseq, std::string_view more = "",
@@ -18,7 +18,9 @@ class SessionLogTest : public testing::Test {
                     start, from_tag, to_tag.empty() ? "" : ";tag=", to_tag, call_id_, cseq, more));
     now_ += kSecond;
     ++id_;
-    log_.observe(id_, {.frame = id_, .time = now_}, "192.0.2.1", sender, *message);
+    const Envelope envelope{.frame = id_, .time = now_, .sender = sender};
+    log_.observe({std::make_shared<Observed>(Observed{id_, envelope, message}), message->cseq_method()},
+                 "192.0.2.1");
   }
   void ue(std::string_view what, std::string_view cseq, std::string_view more = "",
           std::string_view to_tag = "") {
@@ -31,21 +33,24 @@ class SessionLogTest : public testing::Test {
     now_ += 40 * kSecond;
     call_id_ += "+";
     ue("OPTIONS", "1 OPTIONS");
-    log_.finish();
+    log_.finish(now_);
   }
 
   std::vector<RegistrationRecord> registrations_;
   std::vector<CallRecord> calls_;
   Notices notices_;
-  SessionLog log_{{[this](const RegistrationRecord& record) { registrations_.push_back(record); },
-                   [this](const CallRecord& record) { calls_.push_back(record); }},
-                  notices_};
+  Attempts log_{*this, nullptr, notices_};
   std::string call_id_ = "c";
   Micros now_ = 0;
   std::uint64_t id_ = 0;
+
+ private:
+  void on_outcome(const RegistrationRecord& record) override { registrations_.push_back(record); }
+  void on_outcome(const CallRecord& record) override { calls_.push_back(record); }
+  void on_outcome(const ShortMessageRecord& /*record*/) override { ADD_FAILURE(); }
 };
 
-TEST_F(SessionLogTest, ARegistrationSpansItsRetriesAndTakesItsFirstCell) {
+TEST_F(AttemptsTest, ARegistrationSpansItsRetriesAndTakesItsFirstCell) {
   ue("REGISTER", "1 REGISTER");
   network("423", "1 REGISTER");
   ue("REGISTER", "2 REGISTER");
@@ -55,7 +60,7 @@ TEST_F(SessionLogTest, ARegistrationSpansItsRetriesAndTakesItsFirstCell) {
   ue("REGISTER", "4 REGISTER", "Contact: <sip:a@h>;expires=600\r\nExpires: 0\r\n");
   network("403", "4 REGISTER");
   ue("REGISTER", "5 REGISTER", "Contact: *\r\nExpires: 0\r\n");
-  log_.finish();
+  log_.finish(now_);
   ASSERT_EQ(registrations_.size(), 3U);
   const auto facts = [&](std::size_t index) {
     const RegistrationRecord& record = registrations_[index];
@@ -67,7 +72,7 @@ TEST_F(SessionLogTest, ARegistrationSpansItsRetriesAndTakesItsFirstCell) {
   EXPECT_EQ(facts(2), "deregistration unfinished 0 -1 00101ab");
 }
 
-TEST_F(SessionLogTest, SilenceCountsOnlyWhenTheCaptureGoesOn) {
+TEST_F(AttemptsTest, SilenceCountsOnlyWhenTheCaptureGoesOn) {
   ue("REGISTER", "1 REGISTER");
   call_id_ = "d";
   ue("REGISTER", "1 REGISTER");
@@ -86,7 +91,7 @@ TEST_F(SessionLogTest, SilenceCountsOnlyWhenTheCaptureGoesOn) {
   EXPECT_EQ(calls_[1].outcome, "unfinished");
 }
 
-TEST_F(SessionLogTest, ACallOutlivesARetryASecondForkAndAFailedReinvite) {
+TEST_F(AttemptsTest, ACallOutlivesARetryASecondForkAndAFailedReinvite) {
   ue("INVITE", "1 INVITE");
   network("422", "1 INVITE");
   ue("INVITE", "2 INVITE");
@@ -109,7 +114,7 @@ TEST_F(SessionLogTest, ACallOutlivesARetryASecondForkAndAFailedReinvite) {
   EXPECT_EQ(call.release_reason, "Q.850;cause=16");
 }
 
-TEST_F(SessionLogTest, TheReasonTellsADropFromAHangUp) {
+TEST_F(AttemptsTest, TheReasonTellsADropFromAHangUp) {
   const std::pair<std::string, std::string> cases[] = {{"SIP;cause=200;text=\"User\"", "answered"},
                                                        {"SIP;text=\"Bye\"", "answered"},
                                                        {"RELEASE_CAUSE;cause=1", "answered"},
@@ -125,7 +130,7 @@ TEST_F(SessionLogTest, TheReasonTellsADropFromAHangUp) {
   }
 }
 
-TEST_F(SessionLogTest, RefusalsOfAnIncomingCall) {
+TEST_F(AttemptsTest, RefusalsOfAnIncomingCall) {
   const std::pair<std::string, std::string> cases[] = {
       {"486", "busy"}, {"603", "declined"}, {"480", "unanswered"}, {"488", "failed"}};
   for (const auto& [status, outcome] : cases) {
@@ -140,14 +145,14 @@ TEST_F(SessionLogTest, RefusalsOfAnIncomingCall) {
   }
 }
 
-TEST_F(SessionLogTest, ACancelCountsUnlessAnAnswerCrossesIt) {
+TEST_F(AttemptsTest, ACancelCountsUnlessAnAnswerCrossesIt) {
   for (const char* status : {"487", "200"}) {
     ue("INVITE", "1 INVITE");
     ue("CANCEL", "1 CANCEL");
     network("200", "1 CANCEL");
     network(status, "1 INVITE");
   }
-  log_.finish();
+  log_.finish(now_);
   ASSERT_EQ(calls_.size(), 2U);
   EXPECT_EQ(calls_[0].outcome, "cancelled");
   EXPECT_EQ(calls_[0].released_by, "ue");
