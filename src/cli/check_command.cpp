@@ -46,8 +46,12 @@ run::TextPolicy text_policy(const std::string& choice, const std::string& format
   return {.first = choice == "all" ? UINT64_MAX : 0};
 }
 
-void require_known_tables(const std::vector<std::string>& tables, const rules::Settings& settings) {
+void require_known_tables(const std::vector<std::string>& tables, const rules::Settings& settings,
+                          const rules::SettingsRequest& request) {
   for (const std::string& table : tables) {
+    if (rules::is_unsought_procedure(table, settings, request))
+      throw InputError(
+          fmt::format("--require-table: {0} is a procedure, so it needs --procedure {0}", table));
     if (std::ranges::count(settings.table_ids, table) > 0) continue;
     throw InputError(fmt::format("--require-table: {} has no table '{}'{}", settings.edition, table,
                                  suggest_nearest(table, settings.table_ids)));
@@ -105,7 +109,7 @@ int run_check(CheckArguments& arguments) {
   const std::vector<std::string>& rule_folders = arguments.settings.rule_folders;
   inputs.insert(inputs.end(), rule_folders.begin(), rule_folders.end());
   ReportOutput output(arguments.report, inputs, capture_writer(files.captures, arguments.rotated, *secrets));
-  require_known_tables(output.required_tables(), settings);
+  require_known_tables(output.required_tables(), settings, arguments.settings);
   options.check.texts = text_policy(arguments.message_text, output.format(), arguments.report.redact);
 
   for (const std::string& file : files.skipped) tell(fmt::format("{}: skipped, as it is no capture", file));
@@ -141,7 +145,8 @@ void define_check(Command& command) {
                  "The edition of the tables (default: the newest)");
   command.option("--mode", "", arguments->mode, "lab also judges the test bench's constants (default: field)")
       .one_of({"field", "lab"});
-  command.option("--procedure", "ID", settings.procedure, "Also judge calls step by step, such as by C.21");
+  command.option("--procedure", "ID", settings.procedures,
+                 "Also judge by a test case, such as C.21, or by all; may be repeated");
   command.option("--select", "NAMES", settings.choice.select,
                  "Judge by these suites or rule id prefixes alone (default: tables,sip,sdp,ims)");
   command.option("--extend-select", "NAMES", settings.choice.extend_select,

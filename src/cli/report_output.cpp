@@ -57,7 +57,7 @@ void ReportOptions::define(Command& command) {
       .one_of({"fail", "warn", "inconclusive", "never"});
   command.option("--waivers", "FILE", waivers, "Known findings, which are marked and do not fail the run");
   command.option("--require-table", "TABLE", required_tables,
-                 "Exit 3 unless this table judged a message; repeat it or use commas");
+                 "Exit 3 unless this table or procedure was exercised; repeat it or use commas");
   command.flag("--redact", redact, "Replace identities, addresses, locations and SMS text with pseudonyms");
 }
 

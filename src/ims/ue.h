@@ -28,6 +28,7 @@ class Ue {
   bool is_for_other_line(const Observed& message, const Call& call) const;
 
   std::size_t index() const { return index_; }
+  const Address& address() const { return address_; }
   const std::string& name() const { return name_; }
   const std::string& model() const { return model_; }
   const std::vector<std::string>& identities() const { return identities_; }

@@ -4,6 +4,8 @@
 #include <numeric>
 
 #include "base/parallel.h"
+#include "report/privacy/sanitizer.h"
+#include "rules/language/procedure.h"
 #include "run/capture_files.h"
 
 namespace imslint::run {
@@ -19,13 +21,26 @@ std::vector<std::size_t> largest_first(const std::vector<Recording>& recordings)
   return order;
 }
 
+std::vector<report::TestCase> test_cases_of(const rules::Settings& settings) {
+  std::vector<report::TestCase> test_cases;
+  for (const rules::Procedure* procedure : settings.procedures) {
+    const rules::Table& table = *procedure->table;
+    test_cases.push_back({table.id, table.title, table.specification, procedure->provoke,
+                          procedure->steps_only,
+                          std::ranges::count(settings.named_procedures, procedure) > 0});
+    report::make_safe(test_cases.back());
+  }
+  return test_cases;
+}
+
 }  // namespace
 
 report::Report check_campaign(const std::vector<Recording>& recordings, CampaignOptions options) {
   const rules::Settings& settings = *options.check.settings;
   report::Report report{.edition = settings.edition,
                         .mode = settings.lab_mode ? "lab" : "field",
-                        .procedure = settings.procedure};
+                        .procedure = settings.procedure,
+                        .test_cases = test_cases_of(settings)};
   report.parts.assign(recordings.size(), report::Part(*report.store));
 
   // With a core for each capture and no more, threads within one would only get in each other's way.

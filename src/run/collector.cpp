@@ -139,8 +139,14 @@ void Collector::on_procedure(const rules::ProcedureRecord& procedure) {
     last_message = std::max(last_message, step.message);
   }
   add(entry, last_message);
-  for (const rules::LateFinding& late : procedure.findings)
-    add_late(procedure.ue, late, {.finding = {.message = late.message != 0 ? late.message : last_message}});
+  for (const rules::LateFinding& late : procedure.findings) {
+    const bool keeps_text = texts_.with_findings && late.finding.verdict >= report::Verdict::warn;
+    add_late(procedure.ue, late,
+             {.finding = {.message = late.message != 0 ? late.message : last_message},
+              .text = keeps_text ? late.text : std::string_view(),
+              .proves_absence = late.proves_absence},
+             report::find_keys(late.text));
+  }
 }
 
 void Collector::on_late_finding(std::string_view ue, const rules::LateFinding& late, std::string_view text) {

@@ -12,13 +12,13 @@ JudgingStage::JudgingStage(const CheckOptions& options, rules::Judge& judge, Col
       tracker_(
           options.settings->profile->security, totals_.notices,
           [this](const ims::DialogRecord& dialog) { collector_.on_dialog(dialog); },
-          [this](const ims::Ue&, const ims::Call& call) {
-            if (procedure_) procedure_->on_call_end(call);
+          [this](const ims::Ue& ue, const ims::Call& call) {
+            if (procedure_) procedure_->on_call_end(ue, call);
           }),
       attempts_(collector, options.extract.secrets, totals_.notices) {
   if (judge_.judges_lapses()) conduct_.emplace(totals_.notices);
-  if (!options.settings->steps) return;
-  procedure_.emplace(*options.settings, judge_,
+  if (options.settings->procedures.empty()) return;
+  procedure_.emplace(*options.settings, judge_, totals_.notices,
                      [this](const rules::ProcedureRecord& record) { collector_.on_procedure(record); });
 }
 
@@ -101,6 +101,7 @@ void JudgingStage::on_sign(const Envelope& envelope, const sip::Message* repeat)
 JudgingTotals JudgingStage::finish(Micros end) {
   judge_.report_to(totals_.notices);
   tracker_.finish();
+  if (procedure_) procedure_->finish(end);
   if (conduct_)
     conduct_->finish(
         end, [this](std::string_view ue, const ims::Lapses& lapses) { report_late(ue, lapses, nullptr); });

@@ -48,7 +48,7 @@ class RunMerger {
 }  // namespace
 
 void LateFindings::add(const Entry& entry) {
-  if (!entry.yields_to_procedure && entry.finding.verdict == report::Verdict::fail)
+  if (entry.proves_absence)
     frames_left_unanswered_.insert(entry.finding.evidence.begin(), entry.finding.evidence.end());
   report::Packer packed;
   report::pack(packed, entry);

@@ -20,11 +20,13 @@ class LateFindings {
     report::FindingEntry finding;
     report::Text text;  // of its message, if that should now keep it
     bool yields_to_procedure = false;
+    bool proves_absence = false;
 
     static void fields(auto& self, auto&& visit) {
       visit("finding", self.finding);
       visit("text", self.text);
       visit("yields", self.yields_to_procedure);
+      visit("proves", self.proves_absence);
     }
   };
 

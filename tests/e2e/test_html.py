@@ -36,11 +36,11 @@ document.title = JSON.stringify(seen);
 MARKUP = "</script><img src=x>"
 
 
-def visit(page, folder):
+def visit(page, folder, visitor=VISITOR):
     browser = shutil.which("chromium")
     if not browser:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
-    (folder / "page.html").write_text(page.replace("</body>", VISITOR + "</body>"))
+    (folder / "page.html").write_text(page.replace("</body>", visitor + "</body>"))
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
              "--disable-background-networking", "--disable-component-update",
              f"--user-data-dir={folder / 'profile'}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]

@@ -107,9 +107,9 @@ def run_on(folder, traces, procedure, *arguments):
                  for index in range(len(traces))]
 
 
-def assert_verdicts(folder, procedure, cases):
+def assert_verdicts(folder, procedure, cases, *arguments):
     """`cases` is {name: (trace, the steps that do not pass)}. Each failed step must have one failure."""
-    _, results = run_on(folder, [trace for trace, _ in cases.values()], procedure)
+    _, results = run_on(folder, [trace for trace, _ in cases.values()], procedure, *arguments)
     found = [(not_passed(entries[0]), len(failures)) for entries, failures in results]
     assert dict(zip(cases, found)) == {
         name: (steps, steps.count("fail")) for name, (_, steps) in cases.items()}
@@ -143,7 +143,10 @@ def test_a_procedure_passes_over_ipv6_and_tcp_and_for_each_ue(tmp_path, procedur
 def test_a_lost_packet_or_an_early_end_is_inconclusive(tmp_path, procedure, esp):
     whole = generate(FLOWS[procedure], Options(esp=esp))
     first, last = whole.frame("invite"), whole.frame("bye-200" if procedure == "12.1" else "ack")
-    traces = [whole.without(frame) for frame in range(first, last + 1)]
+    # In clear UDP nothing tells a lost 100, or an unreliable 180, from one that the network never sent.
+    unmissed = [] if esp else ["invite-100", "invite-180"] if procedure == "C.22" else ["invite-100"]
+    traces = [whole.without(frame) for frame in range(first, last + 1)
+              if whole.messages[frame].label not in unmissed]
     traces += [type(whole)(whole.frames[:frame], whole.handsets) for frame in range(first, last)]
     run, results = run_on(tmp_path, traces, procedure)
     assert [([entry["verdict"] for entry in entries], failures) for entries, failures in results] == [
@@ -164,7 +167,8 @@ def test_a_step_that_never_came_fails_alone(tmp_path):
         "183 repeated for a while": (
             call(until("invite-183", "0.5 invite-183+ 1 invite-183+")), "5 6 7 8 9 10 11 12 13 inconclusive"),
         "183 given up": (
-            call(until("invite-183", "32 invite-486 ack-486")), "5 fail, - 6 7 8 9 10 11 12 13 inconclusive"),
+            call(until("invite-183", "32 invite-486 ack-486")),
+            "5 fail, - 6 7 8 12 inconclusive, 9 10 11 13 skipped"),
         "no first PRACK": (call(without("prack", "prack-200")), "5 fail, 6 inconclusive"),
         "no second PRACK": (call(without("prack2", "prack2-200")), "10 fail, 11 inconclusive"),
         "200 repeated to its time-out": (
@@ -181,15 +185,30 @@ def test_an_unexpected_message_of_the_ue_fails(tmp_path):
     assert_verdicts(tmp_path, "C.21", {
         "a request between two steps": (
             call(CALL.replace("invite-180", "options options-200 invite-180")), "- fail"),
-        "CANCEL in place of PRACK": (
-            call(until("invite-180", "cancel cancel-200 invite-487 ack-486")),
-            "10 fail, 11 12 13 inconclusive"),
-        "CANCEL while it rings": (
-            call(until("prack2-200", "cancel cancel-200 invite-487 ack-486")), "- fail, 12 13 inconclusive"),
+        "BYE before the ACK": (call(CALL.replace(" ack bye", " bye ack")), "13 fail"),
         "UPDATE before PRACK": (
             call(CALL.replace("prack prack-200 update update-200", "update update-200 prack prack-200")),
             "7 fail"),
         "a request after the last step": (call(CALL.replace(" bye ", " options options-200 bye ")), "")})
+
+
+def test_a_user_may_give_up_in_the_field_but_not_on_the_bench(tmp_path):
+    traces = [call(until(label, "cancel cancel-200 invite-487 ack-486"))
+              for label in ("invite-180", "prack2-200")]
+    traces.append(call(until("prack2-200", "bye bye-200")))
+    field = ["- 10 11 12 inconclusive, 13 skipped", *["- 12 inconclusive, 13 skipped"] * 2]
+    bench = ["10 fail, 11 12 13 inconclusive", *["- fail, 12 13 inconclusive"] * 2]
+    assert_verdicts(tmp_path, "C.21", dict(enumerate(zip(traces, field))))
+    assert_verdicts(tmp_path, "C.21", dict(enumerate(zip(traces, bench))),
+                    "--mode", "lab", "--select", "C.21/Sequence")
+
+
+def test_the_bench_owes_every_step(tmp_path):
+    unreliable = ["invite-180: drop Require", "invite-180: drop RSeq"]
+    assert_verdicts(tmp_path, "C.21", {
+        "no 100": (call(without("invite-100")), "3 inconclusive"),
+        "unreliable 180": (call(without("prack2", "prack2-200"), unreliable), "10 11 inconclusive")},
+        "--mode", "lab", "--select", "C.21/Sequence")
 
 
 def test_the_network_may_cross_responses_or_leave_the_procedure(tmp_path):
@@ -201,17 +220,18 @@ def test_the_network_may_cross_responses_or_leave_the_procedure(tmp_path):
         "200 for PRACK after the ACK": (
             call(CALL.replace("prack2-200 invite-200 ack", "invite-200 ack prack2-200")), ""),
         "retransmissions": (call(edits=[f"{label}: mark twice" for label in CALL.split()]), ""),
-        "no 100": (call(without("invite-100")), "3 inconclusive"),
-        "unreliable 180": (call(without("prack2", "prack2-200"), unreliable), "10 11 inconclusive"),
-        "no 180": (call(without("invite-180", "prack2", "prack2-200")), "9 10 11 inconclusive"),
-        "busy": (call(until("invite-180", "invite-486 ack-486")), "- 10 11 12 13 inconclusive"),
+        "no 100": (call(without("invite-100")), "3 skipped"),
+        "unreliable 180": (call(without("prack2", "prack2-200"), unreliable), "10 11 skipped"),
+        "no 180": (call(without("invite-180", "prack2", "prack2-200")), "9 10 11 skipped"),
+        "busy": (call(until("invite-180", "invite-486 ack-486")), "- 10 11 12 inconclusive, 13 skipped"),
         "no answer, so the UE gives up": (
-            call(until("prack2-200", "60 cancel cancel-200 invite-487 ack-486")), "- 12 13 inconclusive"),
+            call(until("prack2-200", "60 cancel cancel-200 invite-487 ack-486")),
+            "- 12 inconclusive, 13 skipped"),
         "a faulty answer, so the UE gives up": (
             call(until("prack-200", "cancel cancel-200 invite-487 ack-486"),
-                 ["invite-183: replace AVP 97 => AVP 8"]), "4 warn, - 7 8 9 10 11 12 13 inconclusive"),
-        "another fork answers": (generate("@include register\n@include mo-forked\n"),
-                                 "- 9 10 11 12 13 inconclusive")})
+                 ["invite-183: replace AVP 97 => AVP 8"]),
+            "4 warn, - 7 8 12 inconclusive, 9 10 11 13 skipped"),
+        "another fork answers": (generate("@include register\n@include mo-forked\n"), "9 10 11 skipped")})
 
 
 def test_the_sequence_of_12_1(tmp_path):
@@ -222,7 +242,7 @@ def test_the_sequence_of_12_1(tmp_path):
         "a request before the BYE": (
             call(CALL.replace(" bye ", " options options-200 bye "), final), "- fail"),
         "BYE before the answer": (call(until("prack2-200", "bye bye-200"), final),
-                                  "- fail, 11 12 13 14 inconclusive"),
+                                  "- 11 inconclusive, 12 13 14 skipped"),
         "the network releases": (
             generate("@include register\n@include mo-answered\n@include network-bye\n", Options(), final),
             "- 13 14 inconclusive")})
@@ -240,7 +260,7 @@ def test_the_sequence_of_c40(tmp_path):
             "9 fail"),
         "the network sends no INFO": (
             transfer(without("info", "info-200", "accept", "accept-200", order=TRANSFER)),
-            "7 8 9 9A inconclusive")})
+            "7 inconclusive, 8 9 9A skipped")})
 
 
 def test_a_finding_on_the_message_of_a_step_fails_that_step(tmp_path):
@@ -283,16 +303,18 @@ def test_c21_on_a_real_call(shared):
     # The 180 overtakes the 200 for the UPDATE, and is not reliable. The capture has no registration.
     assert [step["frame"] for step in entry["steps"]] == [
         18, 23, 129, 137, 158, 169, 254, 248, None, None, 607, 624]
-    assert not_passed(entry) == "2 7 fail, 9 warn, 4 10 11 12 inconclusive"
+    assert not_passed(entry) == "2 7 fail, 8 9 warn, 10 11 skipped"
     # The UPDATE keeps only AMR-WB, which is no fault: the answer selected it.
     assert [(f["frame"], f["rule"], f["verdict"], f["observed"])
             for f in run.report["findings"] if f["rule"].startswith("C.21/")] == [
         (18, "C.21/2/Message-body/session-bandwidth", "fail", "absent"),
-        (18, "C.21/2/Message-body/rtcp-senders", "fail", "512"),
-        (18, "C.21/2/Message-body/rtcp-receivers", "fail", "1537"),
-        (18, "C.21/2/Message-body/direction", "fail", "sendrecv"),
-        (169, "C.21/7/Message-body/session-bandwidth", "fail", "absent"),
-        (248, "C.21/Sequence/missing", "inconclusive", "absent")]
+        (169, "C.21/7/Message-body/session-bandwidth", "fail", "absent")]
+    old = check(shared / "captures" / "ims" / "ipsec_to_ipsec_call.pcapng", "--procedure", "C.21",
+                "--edition", "rel9")
+    assert [(f["rule"].split("/")[-1], f["observed"])
+            for f in old.report["findings"] if f["rule"].startswith("C.21/2/")] == [
+        ("session-bandwidth", "absent"), ("rtcp-senders", "512"), ("rtcp-receivers", "1537"),
+        ("direction", "sendrecv")]
 
 
 def test_an_srtp_key_stays_out_of_the_report(tmp_path):
@@ -304,7 +326,7 @@ def test_an_srtp_key_stays_out_of_the_report(tmp_path):
 
 def test_an_unknown_procedure_is_refused():
     run = check(SAMPLES / "call.pcap", "--procedure", "C.99")
-    assert run.code == 2 and "C.99" in run.stderr and "12.1, C.21, C.22, C.40" in run.stderr
+    assert run.code == 2 and "C.99" in run.stderr and "C.21, C.22" in run.stderr
 
 
 def test_rules_and_explain_know_the_procedures():
@@ -338,7 +360,9 @@ def test_a_user_can_add_a_procedure(tmp_path):
     ('"answers": "1"', '"answers": "4"', 'entry 2 of "steps": "answers" names "4", which is no earlier step'),
     ('"A.3.1"', '"A.3.11"', 'unknown table "A.3.11"'),
     ('"step": "3"', '"step": "2"', "there are two steps 2"),
-    ('"method": "INVITE"', '"method": "BYE"', "the first step must be an INVITE"),
+    ('"method": "INVITE"', '"method": "ACK"', 'a PRACK or ACK needs "acknowledges"'),
+    ('"optional": true', '"due": [{"plus": 5, "text": "t"}]', 'a time needs "after"'),
+    ('"steps": [', '"steps": [{"use": "C.99"}, ', 'unknown procedure "C.99"'),
     ('"optional"', '"optinal"', 'did you mean "optional"'),
     ('"use": "sequence"', '"use": "method"', "no-step-missing")])
 def test_a_bad_procedure_file_names_its_place_and_cause(tmp_path, old, new, cause):

@@ -54,7 +54,7 @@ std::string sample_path(std::string_view name) {
 run::CheckOptions check_options(std::size_t variant) {
   static const auto secrets = keys::load_secrets({sample_path("call.esp_sa")});
   static const std::vector<rules::Settings> settings = {
-      rules::load_settings({}), rules::load_settings({.procedure = "C.21"}),
+      rules::load_settings({}), rules::load_settings({.procedures = {"all", "C.21"}}),
       rules::load_settings({.edition = "rel12", .profile_file = sample_path("ir92-voice.profile.json")}),
       rules::load_settings({.edition = "rel9", .lab_mode = true, .list_passed = true})};
   return {.settings = &settings[variant / 4 % settings.size()], .extract = {.secrets = secrets.get()}};

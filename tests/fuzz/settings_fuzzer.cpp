@@ -54,7 +54,8 @@ void judge_by_table(std::string_view text) {
   const rules::Settings settings =
       rules::load_settings({.edition = "rel9",
                             .rule_folders = {folder.holding(text)},
-                            .procedure = text.find("\"steps\"") != std::string_view::npos ? "C.21" : "",
+                            .procedures = std::vector<std::string>(
+                                text.find("\"steps\"") != std::string_view::npos ? 1 : 0, "all"),
                             .lab_mode = true});
   for (const rules::Table& table : settings.rules->tables()) {
     if (table.file.starts_with("rules/")) continue;

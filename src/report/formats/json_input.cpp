@@ -62,6 +62,16 @@ void merge_setting(const JsonValue& document, const std::string& path, std::stri
                                path, name, value, merged));
 }
 
+// A report without a matrix has at most one procedure, which was named.
+void merge_test_cases(const JsonValue& document, Report& report) {
+  std::vector<TestCase> test_cases;
+  read_member(document, "matrix", test_cases, IfEmpty::omit);
+  if (test_cases.empty() && !report.procedure.empty())
+    test_cases.push_back({.id = report.procedure, .named = true});
+  for (TestCase& test_case : test_cases) make_safe(test_case);
+  add_test_cases(std::move(test_cases), report.test_cases);
+}
+
 void merge_head(const JsonValue& document, const std::string& path, Report& report) {
   const bool is_first = report.parts.empty();
   bool redacted = false;
@@ -73,6 +83,7 @@ void merge_head(const JsonValue& document, const std::string& path, Report& repo
   merge_setting(document, path, "edition", IfEmpty::keep, is_first, report.edition);
   merge_setting(document, path, "mode", IfEmpty::keep, is_first, report.mode);
   merge_setting(document, path, "procedure", IfEmpty::omit, is_first, report.procedure);
+  merge_test_cases(document, report);
 
   report.redacted = redacted && (is_first || report.redacted);
   std::set<std::string> known_tables(report.required_tables.begin(), report.required_tables.end());

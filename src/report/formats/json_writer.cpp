@@ -41,6 +41,9 @@ void write_json_head(const Report& report, const Tally& tally, JsonOutput& json)
   write_json_name("waivers", json);
   json.lines(report.waivers);
 
+  write_json_name("matrix", json);
+  json.lines(tally.matrix);
+
   write_json_name("campaign", json);
   json.raw("{\n    \"total\": ");
   json.value(tally.total);

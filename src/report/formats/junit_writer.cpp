@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "report/formats/junit_matrix.h"
 #include "report/formats/labels.h"
 #include "report/formats/writers.h"
 #include "report/privacy/printable.h"
@@ -76,7 +77,7 @@ std::string made_unique(std::string_view name, NameCounts& used) {
 }
 
 // A suite for each capture, with one test of its reading and one for each message; then a suite of the
-// required tables and the waivers.
+// test cases, and one of the required tables and the waivers.
 class JunitWriter {
  public:
   JunitWriter(const Report& report, const Tally& tally, Verdict threshold, OutputFile& out)
@@ -95,6 +96,7 @@ class JunitWriter {
           suites.back().add({.tests = 1, .failures = fails ? 1U : 0U, .skipped = skipped ? 1U : 0U});
         });
     TestCounts total = gate_counts();
+    total.add(matrix_counts());
     for (const TestCounts& suite : suites) total.add(suite);
 
     out_.write("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
@@ -107,6 +109,7 @@ class JunitWriter {
         [&](const MessageEntry& message, std::span<const FindingEntry> findings) {
           message_test(message, findings);
         });
+    if (!matrix_.empty()) matrix_suite();
     if (gate_counts().tests > 0) gate_suite();
     if (in_suite_) out_.write("  </testsuite>\n");
     out_.write("</testsuites>\n");
@@ -178,11 +181,31 @@ class JunitWriter {
     test(name, (reason.empty() ? "" : element("skipped", reason)) + system_out(junit_details(findings)));
   }
 
+  TestCounts matrix_counts() const {
+    TestCounts counts;
+    for (const MatrixTest& row : matrix_)
+      counts.add(
+          {.tests = 1, .failures = row.failure.empty() ? 0U : 1U, .skipped = row.skipped.empty() ? 0U : 1U});
+    return counts;
+  }
+
+  void matrix_suite() {
+    open_suite("test cases", matrix_counts());
+    for (const MatrixTest& row : matrix_) {
+      std::string output;
+      for (const std::string& line : row.output) output += xml_escaped(line) + "\n";
+      test(row.name, (row.failure.empty() ? "" : element("failure", row.failure)) +
+                         (row.skipped.empty() ? "" : element("skipped", row.skipped)) + system_out(output));
+    }
+  }
+
   void gate_suite() {
     open_suite("imslint gate", gate_counts());
     for (const std::string& table : report_.required_tables) {
       test(fmt::format("table {} was exercised", table),
-           tally_.tables.contains(table) ? "" : element("error", "no message was judged by this table"));
+           std::ranges::count(tally_.missing_tables, table) == 0
+               ? ""
+               : element("error", "no message was judged by this table"));
     }
     for (const Waiver& waiver : report_.waivers) {
       if (waiver.matched == 0) test("waiver " + waiver_label(waiver), element("skipped", "unused waiver"));
@@ -193,6 +216,7 @@ class JunitWriter {
   const Tally& tally_;
   Verdict threshold_;
   OutputFile& out_;
+  std::vector<MatrixTest> matrix_ = matrix_tests(tally_.matrix);
   std::string suite_;
   NameCounts suite_names_, test_names_;
   bool in_suite_ = false;

@@ -1,12 +1,13 @@
 #include "report/formats/text_summary.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
 #include "report/formats/labels.h"
 #include "report/formats/text_attempts.h"
+#include "report/formats/text_matrix.h"
 #include "report/privacy/printable.h"
 
 namespace imslint::report {
@@ -114,6 +115,7 @@ void write_verdict(const Report& report, const Tally& tally, TextPage& page) {
   if (findings.waived > 0) page.put(fmt::format(", {} waived", findings.waived));
   page.put(fmt::format(" in {}", counted(tally.total.messages, "message")));
   if (tally.files.size() > 1) page.put(fmt::format(" of {} captures", tally.files.size()));
+  if (!tally.undecided.empty()) page.put(fmt::format("; {} undecided", fmt::join(tally.undecided, ", ")));
   page.put(
       {fmt::format("  ({}, {} mode{})", report.edition, report.mode, report.redacted ? "; redacted" : ""),
        Ink::dim});
@@ -127,6 +129,7 @@ void write_text_summary(const Report& report, const Tally& tally, TextPage& page
   write_open_questions(report, tally, page);
   write_problems(tally, page);
   write_causes(tally, page);
+  write_matrix(tally, page);
   std::vector<std::string> unused;
   for (const Waiver& waiver : report.waivers) {
     if (waiver.matched == 0) unused.push_back(fmt::format("{} ({})", waiver_label(waiver), waiver.reason));

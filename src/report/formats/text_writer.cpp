@@ -85,7 +85,7 @@ class Listing {
     if (has_details) page_.end_line();
   }
 
-  void procedure(const ProcedureEntry& procedure, std::string_view file) {
+  void procedure(const ProcedureEntry& procedure, std::string_view file, bool is_named) {
     const std::string_view verdict = rules::verdict_name(procedure.verdict);
     page_.end_line();
     page_.put({fmt::format("Procedure {}  ", procedure.id), Ink::bold}).put({verdict, ink_of(verdict)});
@@ -93,7 +93,7 @@ class Listing {
                            std::string_view(procedure.ue), shorten(procedure.call_id, 80)),
                Ink::dim});
     page_.end_line();
-    if (style_.brief && procedure.verdict == Verdict::pass) return;
+    if ((style_.brief || !is_named) && procedure.verdict == Verdict::pass) return;
     std::vector<TextPage::Row> rows{{">step", "message", ">frame", "verdict"}};
     for (const StepEntry& step : procedure.steps) {
       rows.push_back({step.step,
@@ -211,8 +211,10 @@ void write_text(const Report& report, const Tally& tally, TextStyle style, Outpu
       [&](const MessageEntry& message, std::span<const FindingEntry> findings) {
         listing.message(message, findings);
       });
-  report.each<ProcedureEntry>(
-      [&](const ProcedureEntry& procedure) { listing.procedure(procedure, tally.files[procedure.capture]); });
+  report.each<ProcedureEntry>([&](const ProcedureEntry& procedure) {
+    const auto row = std::ranges::find(tally.matrix, procedure.id, &MatrixRow::id);
+    listing.procedure(procedure, tally.files[procedure.capture], row == tally.matrix.end() || row->named);
+  });
   write_text_summary(report, tally, page);
 }
 

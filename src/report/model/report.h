@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "report/model/entries.h"
+#include "report/model/matrix.h"
 #include "report/model/spool.h"
 
 namespace imslint::report {
@@ -100,6 +101,7 @@ struct Report {
   std::string procedure;
   bool redacted = false;
   std::vector<std::string> required_tables;
+  std::vector<TestCase> test_cases;
   std::vector<Waiver> waivers;
   std::unique_ptr<BlockStore> store = std::make_unique<BlockStore>();
   std::vector<Part> parts;

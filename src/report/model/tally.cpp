@@ -164,6 +164,17 @@ void tally_captures(const Report& report, Tally& tally) {
   });
 }
 
+void tally_test_cases(const Report& report, Tally& tally) {
+  tally.matrix = make_matrix(report);
+  for (const MatrixRow& row : tally.matrix) {
+    const bool is_required = std::ranges::count(report.required_tables, row.id) > 0;
+    if (row.undecided > 0 && (row.named || is_required)) tally.undecided.push_back(row.id);
+    // Each capture has said so of a procedure that was the only one.
+    if (row.seen == 0 && row.named && !is_required && tally.matrix.size() > 1)
+      tally.incomplete.push_back(fmt::format("procedure {} was named, but no capture exercises it", row.id));
+  }
+}
+
 }  // namespace
 
 void FindingCounts::add(const FindingEntry& finding) {
@@ -212,12 +223,18 @@ Tally make_tally(const Report& report) {
   tally.causes = count_causes(report);
   tally.tables.insert(tables.begin(), tables.end());
 
+  tally_test_cases(report, tally);
   for (const std::string& table : report.required_tables) {
-    if (tally.tables.contains(table)) continue;
+    const auto procedure = std::ranges::find(tally.matrix, table, &MatrixRow::id);
+    const bool is_procedure = procedure != tally.matrix.end();
+    if (is_procedure ? procedure->seen > 0 : tally.tables.contains(table)) continue;
     tally.missing_tables.push_back(table);
-    tally.incomplete.push_back(fmt::format("table {} is required, but no message was judged by it", table));
+    tally.incomplete.push_back(
+        is_procedure ? fmt::format("procedure {} is required, but no capture exercises it", table)
+                     : fmt::format("table {} is required, but no message was judged by it", table));
   }
-  if (!tally.errors.empty() || !tally.incomplete.empty()) tally.verdict = Verdict::inconclusive;
+  if (!tally.errors.empty() || !tally.incomplete.empty() || !tally.undecided.empty())
+    tally.verdict = Verdict::inconclusive;
   if (tally.total.findings.fail > 0) tally.verdict = Verdict::fail;
   return tally;
 }

@@ -83,6 +83,8 @@ struct Tally {
   std::vector<RuleTally> rules;                              // the gravest and most frequent first
   std::vector<ProblemCount> problems;
   std::vector<CauseCount> causes;
+  std::vector<MatrixRow> matrix;
+  std::vector<std::string> undecided;  // the procedures that were named or required, and stayed so
   Group total;
   std::vector<Group> models, cells;  // by name
 };

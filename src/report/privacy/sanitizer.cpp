@@ -19,6 +19,11 @@ void make_safe(std::string& text) {
   text = printable(mask_keys(text));
 }
 
+void make_safe(TestCase& test_case) {
+  for (std::string* text : {&test_case.id, &test_case.title, &test_case.specification, &test_case.provoke})
+    make_safe(*text);
+}
+
 void make_safe(Waiver& waiver) {
   for (std::string* text : {&waiver.rule, &waiver.ue, &waiver.model, &waiver.reason}) make_safe(*text);
 }

@@ -9,6 +9,7 @@
 
 namespace imslint::report {
 
+struct TestCase;
 struct Waiver;
 
 // The one door into a report: it masks keys and makes every string printable, so that no writer has to.
@@ -35,5 +36,6 @@ class Sanitizer {
 // The same for text of a stored file that is in no entry.
 void make_safe(std::string& text);
 void make_safe(Waiver& waiver);
+void make_safe(TestCase& test_case);
 
 }  // namespace imslint::report

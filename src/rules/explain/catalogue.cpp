@@ -249,7 +249,7 @@ std::string rules_as_json(const CatalogueRequest& request, std::string_view tabl
       steps.push_back({{"step", step.id},
                        {"name", step.name},
                        {"sender", step.sender == Sender::ue ? "ue" : "network"},
-                       {"table", step.table->id}});
+                       {"table", step.table ? nlohmann::json(step.table->id) : nlohmann::json()}});
     }
     json["procedures"].push_back({{"id", procedure.table->id}, {"steps", std::move(steps)}});
   }

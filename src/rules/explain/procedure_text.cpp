@@ -14,7 +14,7 @@ bool is_own_rule(const Rule& rule, const Table& table) {
 }
 
 bool has_own_table(const ProcedureStep& step, const Procedure& procedure) {
-  return step.table->id.starts_with(procedure.table->id + "/");
+  return step.table && step.table->id.starts_with(procedure.table->id + "/");
 }
 
 std::ptrdiff_t count_own_rules(const Table& table) {
@@ -36,14 +36,31 @@ std::string own_rows_text(const Table& table) {
   return text;
 }
 
+// The tables that are named after its steps. Several steps may share one.
+std::vector<const Table*> own_tables(const Procedure& procedure) {
+  std::vector<const Table*> tables;
+  for (const ProcedureStep& step : procedure.steps) {
+    if (has_own_table(step, procedure) && std::ranges::count(tables, step.table) == 0)
+      tables.push_back(step.table);
+  }
+  return tables;
+}
+
 std::string turn_of(const ProcedureStep& step, const Procedure& procedure) {
-  if (step.trigger() == kNoStep) return "begins the call";
   const std::string_view relation = step.status != 0         ? "answers"
                                     : step.prompt == kNoStep ? "after"
                                                              : "acknowledges";
-  return fmt::format("{} {}{}{}{}", relation, procedure.steps[step.trigger()].id,
-                     step.optional ? "; optional" : "", step.owed_text.empty() ? "" : "; owed if ",
-                     step.owed_text);
+  std::string text = step.trigger() == kNoStep
+                         ? "begins"
+                         : fmt::format("{} {}", relation, procedure.steps[step.trigger()].id);
+  if (step.optional) text += "; optional";
+  if (!step.when.text.empty()) text += "; if " + step.when.text;
+  if (!step.owed.text.empty()) text += "; owed if " + step.owed.text;
+  if (step.marks) text += "; marks an instance" + (step.marks->text.empty() ? "" : " if " + step.marks->text);
+  for (const TimeBound& bound : step.bounds) {
+    if (!text.ends_with(bound.text)) text += "; " + bound.text;
+  }
+  return text;
 }
 
 }  // namespace
@@ -58,11 +75,9 @@ std::string list_procedures(const RuleSet& rules) {
   std::string text = fmt::format("{:<12}{:<18}{:>5}  {}\n", "procedure", "steps", "rules", "title");
   for (const Procedure& procedure : rules.procedures()) {
     std::ptrdiff_t count = count_own_rules(*procedure.table);
-    for (const ProcedureStep& step : procedure.steps) {
-      if (has_own_table(step, procedure)) count += count_own_rules(*step.table);
-    }
-    text += fmt::format("{:<11} {:<18}{:>5}  {}\n", procedure.table->id, procedure.steps.size(), count,
-                        procedure.table->title);
+    for (const Table* table : own_tables(procedure)) count += count_own_rules(*table);
+    text += fmt::format("{:<11} {:<18}{:>5}  {}{}\n", procedure.table->id, procedure.steps.size(), count,
+                        procedure.table->title, procedure.steps_only ? " (steps only)" : "");
   }
   return text;
 }
@@ -70,21 +85,23 @@ std::string list_procedures(const RuleSet& rules) {
 std::string procedure_text(const Procedure& procedure) {
   const Table& own = *procedure.table;
   std::string text = fmt::format("{}  {}\n{} ({})\nCovers {}\n", own.id, own.title, own.specification,
-                                 own.file, procedure.calls_text);
-  if (!procedure.calls_when.empty()) text += fmt::format("  when: {}\n", procedure.calls_when);
+                                 own.file, procedure.covers_text);
+  if (!procedure.covers.text.empty()) text += fmt::format("  when: {}\n", procedure.covers.text);
+  if (!procedure.provoke.empty()) text += fmt::format("To provoke it: {}\n", procedure.provoke);
+  if (procedure.steps_only)
+    text += "It is judged on its steps alone, and each message by its default table.\n";
   constexpr std::string_view kLine = "  {:<5} {:<8} {:<22} {:<8} {}\n";
   text += "\n" + fmt::format(kLine, "step", "sender", "message", "table", "turn");
   for (const ProcedureStep& step : procedure.steps) {
     text += fmt::format(kLine, step.id, step.sender == Sender::ue ? "UE" : "network", step.name,
-                        step.table_name, turn_of(step, procedure));
+                        step.table_name.empty() ? "default" : step.table_name, turn_of(step, procedure));
   }
-  text += fmt::format("\n{}  The whole call\n{}", own.id, own_rows_text(own));
-  for (const ProcedureStep& step : procedure.steps) {
-    if (has_own_table(step, procedure))
-      text += fmt::format("\n{}  {}\n{}", step.table->id, step.table->title, own_rows_text(*step.table));
-  }
+  text += fmt::format("\n{}  The whole procedure\n{}", own.id, own_rows_text(own));
+  for (const Table* table : own_tables(procedure))
+    text += fmt::format("\n{}  {}\n{}", table->id, table->title, own_rows_text(*table));
+  if (own_tables(procedure).empty()) return text;
   return text + fmt::format(
-                    "\nFor a step with the rows of its default table: imslint rules {0}/STEP\n"
+                    "\nFor the rows of a step: imslint rules {0}/STEP\n"
                     "For one row in full: imslint explain {0}/STEP/HEADER/PARAMETER\n",
                     own.id);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -31,11 +32,18 @@ class Judge {
   // What its place among the other messages has shown. `lapses` must last until it is judged.
   void note(const ims::Lapses& lapses) { lapses_ = &lapses; }
   bool holds(const Condition& condition) { return evaluation_.holds(condition); }
+  // The first value of the selector, if that is a number.
+  std::optional<std::uint64_t> number(const Selector& selector);
+  // To be called when a source of the context has changed.
+  void forget_facts() { evaluation_.forget_facts(); }
   // The table that covers it, or null.
   const Table* choose_table();
   // Judges it against `table` and the tables that cover all messages, and marks its faults. The result is
   // valid until the next call.
   Judgement& judge(const Table* table);
+  // After judge(): what the table's own rows find beyond that. Only if these findings are sure to be
+  // reported does it mark their faults and list the rules that were passed.
+  std::vector<Finding> judge_beside(const Table& table, bool is_sure);
   // Judges a breach that concerns an earlier message, between one message and the next. The result is valid
   // until the next call.
   std::span<Finding> judge_late(const ims::Breach& breach);

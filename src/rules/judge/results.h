@@ -58,6 +58,8 @@ struct LateFinding {
   std::uint64_t message = 0;
   std::uint64_t frame = 0;
   Finding finding;
+  std::string_view text;        // of the message, if a procedure reports the finding; valid during that call
+  bool proves_absence = false;  // of the reaction to the message of its evidence
 };
 
 struct ProcedureRecord {

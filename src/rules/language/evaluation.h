@@ -39,6 +39,7 @@ class Evaluation {
   void start(const ims::Context& context);
   // Forgets the facts, which may depend on capabilities, and settles those that last for the call.
   void set_capabilities(std::uint64_t capabilities);
+  void forget_facts() { set_capabilities(bits_of(Condition::Type::capability)); }
   void set_table_conditions(std::uint64_t conditions) {
     bits_of(Condition::Type::table_condition) = conditions;
   }

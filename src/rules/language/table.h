@@ -95,4 +95,10 @@ struct Table {
   std::vector<Rule> rules;
 };
 
+// The clause that a table is named after: that of its procedure for a step, and without a prefix up to ":".
+inline std::string_view clause_of(std::string_view table_id) {
+  const std::string_view own = table_id.substr(0, table_id.find('/'));
+  return own.substr(own.find(':') + 1);
+}
+
 }  // namespace imslint::rules

@@ -128,11 +128,7 @@ RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& fol
     if (json.has("suite")) suite = lowercase(json.text("suite"));
   }
   for (Table& table : tables_) apply(filter, table);
-  for (const JsonObject& json : contents) {
-    if (!json.has("steps")) continue;
-    std::erase_if(procedures_, [&](const Procedure& older) { return older.table->id == json.text("table"); });
-    procedures_.push_back(load_procedure(json, tables_, vocabulary_));
-  }
+  procedures_ = load_procedures(contents, tables_, vocabulary_);
 
   for (const Table& table : tables_) index(table);
   const auto rank = [](const Table* table) {

@@ -20,7 +20,28 @@ const Procedure& procedure_named(std::string_view id, const RuleSet& rules) {
     if (iequals(procedure.table->id, id)) return procedure;
     known += (known.empty() ? "" : ", ") + procedure.table->id;
   }
-  throw InputError(fmt::format("unknown procedure \"{}\"; the procedures are {}", id, known));
+  throw InputError(fmt::format("unknown procedure \"{}\"; the procedures are {}, or all", id, known));
+}
+
+// In the order of the rule set, so that the same choice has one spelling in all reports.
+void choose_procedures(const std::vector<std::string>& lists, Settings& settings) {
+  std::vector<const Procedure*> named;
+  for (std::string_view list : lists) {
+    do {
+      const std::string_view id = trim(take_until(list, ','));
+      settings.finds_all_procedures |= iequals(id, "all");
+      if (!iequals(id, "all")) named.push_back(&procedure_named(id, *settings.rules));
+    } while (!list.empty());
+  }
+  if (settings.finds_all_procedures) settings.procedure = "all";
+  for (const Procedure& procedure : settings.rules->procedures()) {
+    const bool is_named = std::ranges::count(named, &procedure) > 0;
+    const bool needs_name = procedure.by_name && procedure.by_name->text.empty();
+    if (is_named || (settings.finds_all_procedures && !needs_name)) settings.procedures.push_back(&procedure);
+    if (!is_named) continue;
+    settings.named_procedures.push_back(&procedure);
+    settings.procedure += (settings.procedure.empty() ? "" : ",") + procedure.table->id;
+  }
 }
 
 bool fits_a_rule(const RuleFilter::Name& name, const RuleSet& rules) {
@@ -71,13 +92,12 @@ Settings load_settings(const SettingsRequest& request) {
 
   const RuleFilter filter = request.all_rules ? RuleFilter::all_rules() : RuleFilter(request.choice);
   settings.rules = std::make_shared<const RuleSet>(settings.edition, request.rule_folders,
-                                                   request.all_rules || !request.procedure.empty(), filter);
+                                                   request.all_rules || !request.procedures.empty(), filter);
   require_known_names(filter, settings, request);
-  if (!request.procedure.empty()) {
+  if (!request.procedures.empty()) {
     if (!filter.needs(shipped_suites().front()))
       throw InputError("--procedure needs the suite \"tables\", which is not selected");
-    settings.steps = &procedure_named(request.procedure, *settings.rules);
-    settings.procedure = settings.steps->table->id;
+    choose_procedures(request.procedures, settings);
   }
   settings.profile =
       std::make_shared<const Profile>(load_profile(request.profile_file, settings.rules->vocabulary()));
@@ -88,6 +108,15 @@ Settings load_settings(const SettingsRequest& request) {
     for (const Rule& rule : table.rules) settings.rule_ids.emplace_back(rule.id);
   }
   return settings;
+}
+
+bool is_unsought_procedure(std::string_view id, const Settings& settings, const SettingsRequest& request) {
+  std::optional<RuleSet> all;
+  if (std::ranges::count(settings.table_ids, id) == 0)
+    all.emplace(settings.edition, request.rule_folders, true, RuleFilter::all_rules());
+  return std::ranges::any_of((all ? *all : *settings.rules).procedures(), [&](const Procedure& procedure) {
+    return procedure.table->id == id && std::ranges::count(settings.procedures, &procedure) == 0;
+  });
 }
 
 }  // namespace imslint::rules

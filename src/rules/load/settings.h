@@ -17,7 +17,7 @@ struct SettingsRequest {
   std::string edition;  // empty: the newest
   std::vector<std::string> rule_folders;
   std::string profile_file;
-  std::string procedure;
+  std::vector<std::string> procedures;  // ids or "all"; each entry may be a list with commas
   bool lab_mode = false;
   bool list_passed = false;
   bool all_rules = false;  // load every suite and procedure, although it is not to be run
@@ -29,8 +29,9 @@ struct Settings {
   std::shared_ptr<const RuleSet> rules;
   std::shared_ptr<const Profile> profile;
   std::string edition;
-  std::string procedure;
-  const Procedure* steps = nullptr;  // of that procedure
+  std::string procedure;  // "all" and the named ones, with commas
+  std::vector<const Procedure*> procedures, named_procedures;
+  bool finds_all_procedures = false;
   bool lab_mode = false;
   bool list_passed = false;
   std::vector<std::string_view> table_ids;
@@ -39,5 +40,8 @@ struct Settings {
 
 // Throws InputError.
 Settings load_settings(const SettingsRequest& request);
+
+// Whether `id` is that of a procedure which these settings do not look for.
+bool is_unsought_procedure(std::string_view id, const Settings& settings, const SettingsRequest& request);
 
 }  // namespace imslint::rules

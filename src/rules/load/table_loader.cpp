@@ -49,8 +49,7 @@ bool names_clause(std::string_view reference) {
 
 std::string reference_of(const Row& row, const Table& table) {
   if (names_clause(row.reference)) return row.reference;
-  // The table of a step is named after its procedure.
-  const std::string clause = table.id.substr(0, table.id.find('/'));
+  const std::string clause(clause_of(table.id));
   const std::string own = (table.specification.empty() ? "table" : table.specification) + " " + clause;
   return row.reference.empty() || row.reference == table.specification ? own : own + ", " + row.reference;
 }

@@ -2,207 +2,178 @@
 
 #include <algorithm>
 
-#include "base/text.h"
+#include "rules/procedures/step_times.h"
 
 namespace imslint::rules {
 namespace {
 
-bool carries_sdp(const sip::Message& message) {
-  const std::string_view body = message.body();
-  return body.starts_with("v=") || body.find("\nv=") != std::string_view::npos ||
-         (!body.empty() && iequals(message.first(sip::HeaderId::content_type).value, "application/sdp"));
-}
+// How long a run outlasts its calls, from the time when a step is overdue.
+constexpr Micros kLongestWait = 600 * kSecond;
 
-bool answers_initial_invite(const ims::Context& context) {
-  return !context.message().is_request() && context.method == "INVITE" && !context.is(ims::Fact::in_dialog);
+bool registers_anew(const ims::Context& context) {
+  return context.message().method() == "REGISTER" && !context.is(ims::Fact::subsequent);
 }
 
 }  // namespace
 
-ProcedureRun::ProcedureRun(const Procedure& procedure) : procedure_(procedure) {
+void refer_to(const Turn& turn, const ims::ObservedPtr& message) {
+  ims::Evidence& earlier = turn.context[ims::Source::earlier_step];
+  if (earlier.message == message) return;
+  earlier = {message};
+  turn.judge.forget_facts();
+}
+
+ProcedureRun::ProcedureRun(const Procedure& procedure, bool lab_mode)
+    : procedure_(&procedure), lab_mode_(lab_mode) {
   progress_.slots.resize(procedure.steps.size());
+  progress_.is_marked = !procedure.needs_mark();
 }
 
-std::size_t ProcedureRun::place(ims::Context& context) {
-  in_other_fork_ = is_of_other_fork(context);
-  const std::size_t step = in_other_fork_                   ? kNoStep
-                           : context.message().is_request() ? step_of_request(context)
-                                                            : step_of_response(context);
-  if (step == kNoStep) {
-    if (!progress_.extra.message && !is_over() && !is_harmless(context)) {
-      progress_.extra = {context.current, context.current->from_ue() && !is_provoked(context),
-                         progress_.last_from_network};
-    }
-    return kNoStep;
+bool ProcedureRun::may_concern(const Turn& turn) const {
+  return turn.call.line == line_ || registers_anew(turn.context);
+}
+
+void ProcedureRun::describe(const Turn& turn, std::size_t step) const {
+  const std::size_t earlier = procedure_->steps[step].refers;
+  refer_to(turn, earlier == kNoStep ? nullptr : progress_.slots[earlier].message);
+}
+
+void ProcedureRun::doubt_sdp(const Turn& turn) const {
+  for (const ims::Source source : {ims::Source::own_sdp, ims::Source::peer_sdp}) {
+    ims::Evidence& sdp = turn.context[source];
+    if (!sdp.message) continue;
+    const Sender sender = sdp.message->sender();
+    sdp.unsure |= turn.losses.since(sdp.message, sender) || lost_steps_.since(sdp.message, sender);
   }
-  const Sender sender = context.current->sender();
-  context[ims::Source::own_sdp] = sdp_of(sender);
-  context[ims::Source::peer_sdp] = sdp_of(ims::peer_of(sender));
-  if (const std::size_t earlier = procedure_.steps[step].refers; earlier != kNoStep)
-    context[ims::Source::earlier_step] = {progress_.slots[earlier].message};
-  return step;
 }
 
-void ProcedureRun::learn(const ims::Context& context, std::size_t step, Verdict verdict) {
-  const ims::ObservedPtr& message = context.current;
+void ProcedureRun::learn(const Turn& turn, std::size_t step, const Judgement& judgement,
+                         const std::shared_ptr<HeldFindings>& held) {
+  const ims::ObservedPtr& message = turn.context.current;
+  Verdict verdict = judgement.verdict;
+  if (held && !held->findings.empty()) {
+    progress_.held.push_back(held);
+    for (const Finding& finding : held->findings) verdict = std::max(verdict, finding.verdict);
+  }
   if (step != kNoStep) {
-    progress_.slots[step].message = message;
-    progress_.slots[step].verdict = verdict;
+    Progress::Slot& slot = progress_.slots[step];
+    slot.verdict = std::max(slot.verdict, verdict);
+    if (slot.message) {
+      slot.retry = message;
+      slot.is_challenged = false;
+    } else {
+      fill(turn, step, judgement);
+    }
+    if (!has_call(turn.call)) calls_.push_back(&turn.call);
   }
   (message->from_ue() ? progress_.last_from_ue : progress_.last_from_network) = progress_.last = message;
-  if (!in_other_fork_ && carries_sdp(context.message())) sdp_of(message->sender()) = {message};
+  line_ = turn.call.line;
   network_was_warned_ |= verdict == Verdict::warn;
-  was_rejected_ |= answers_initial_invite(context) && context.message().status() >= 300;
 }
 
-void ProcedureRun::on_losses(const ims::Losses& losses) {
-  progress_.losses = losses;
-  for (const Sender sender : {Sender::ue, Sender::network})
-    sdp_of(sender).unsure |= losses.since(sdp_of(sender).message, sender);
+void ProcedureRun::fill(const Turn& turn, std::size_t step, const Judgement& judgement) {
+  const ProcedureStep& taken = procedure_->steps[step];
+  Progress::Slot& slot = progress_.slots[step];
+  slot.message = turn.context.current;
+  slot.ue_before = turn.last_from_ue;
+  if (!slot.limits.empty()) {
+    const ims::ObservedPtr& start = progress_.slots[taken.after].message;
+    slot.broken = broken_limit(slot, slot.message->envelope.time - start->envelope.time);
+    slot.breach_is_unsure = slot.is_past_due && !slot.witness;
+    slot.breach_is_known =
+        slot.broken.bound && std::ranges::any_of(judgement.findings, [&](const Finding& finding) {
+          return finding.rule == slot.broken.bound->known_as && finding.verdict == Verdict::fail;
+        });
+  }
+  for (std::size_t i = step + 1; i < procedure_->steps.size(); ++i) {
+    const ProcedureStep& later = procedure_->steps[i];
+    if (later.after != step) continue;
+    progress_.slots[i].is_owed = turn.judge.holds(later.owed.condition);
+    if (!progress_.slots[i].message) progress_.slots[i].limits = work_out_limits(later, turn.judge);
+  }
 }
 
-void ProcedureRun::on_repeat(const Envelope& envelope, const sip::Message& message) {
+// That the UE is still heard, with nothing lost, shows that a step which was due has not come.
+void ProcedureRun::hear_from_ue(const Turn& turn) {
+  const ims::ObservedPtr& message = turn.context.current;
+  const bool restarts = registers_anew(turn.context);
+  for (std::size_t i = 1; i < progress_.slots.size(); ++i) {
+    Progress::Slot& slot = progress_.slots[i];
+    const ims::ObservedPtr& trigger = message_before(i);
+    if (procedure_->steps[i].sender != Sender::ue || slot.happened() || slot.is_past_due || !trigger)
+      continue;
+    // A recording of the registration alone says nothing of other requests.
+    if (turn.context.method == "REGISTER" && !restarts && !procedure_->steps[i].has_method("REGISTER"))
+      continue;
+    const std::optional<Micros> patience = patience_for(*procedure_, i, progress_);
+    const Micros until = (progress_.end ? progress_.end : message)->envelope.time;
+    // A UE that registers anew may have been off, which ends all that it owed.
+    slot.is_past_due = restarts || (patience && until - trigger->envelope.time > *patience);
+    if (slot.is_past_due && !restarts && !turn.losses.since(trigger, Sender::ue)) slot.witness = message;
+  }
+}
+
+void ProcedureRun::on_repeat(const Envelope& envelope, const sip::Message& message,
+                             const ims::Losses& losses) {
   for (Progress::Slot& slot : progress_.slots) {
-    if (slot.message && slot.message->message->text() == message.text()) slot.last_repeat = envelope.time;
+    if (!slot.message || slot.message->message->text() != message.text()) continue;
+    slot.last_repeat = envelope.time;
+    progress_.losses = losses;
   }
 }
 
-std::size_t ProcedureRun::step_of_request(const ims::Context& context) {
-  const bool is_initial_invite = context.method == "INVITE" && !context.is(ims::Fact::in_dialog);
-  if (is_initial_invite && context.current->from_ue() && !progress_.slots[0].message) return 0;
-  if (context.is(ims::Fact::acks_failure)) return kNoStep;
-  const ims::ObservedPtr& acknowledged = context[ims::Source::response].message;
-  for (std::size_t i = 1; i < procedure_.steps.size(); ++i) {
-    const ProcedureStep& step = procedure_.steps[i];
+void ProcedureRun::watch(Micros now, const ims::Losses& losses) {
+  for (std::size_t i = 1; i < progress_.slots.size(); ++i) {
+    Progress::Slot& slot = progress_.slots[i];
+    const TimeLimit* limit = earliest_limit(slot);
+    if (!limit || slot.stayed_away.has_value()) continue;
+    const ims::ObservedPtr& start = progress_.slots[procedure_->steps[i].after].message;
+    if (!is_before(*limit, now - start->envelope.time))
+      slot.stayed_away = !losses.since(start, procedure_->steps[i].sender);
+  }
+}
+
+bool ProcedureRun::is_instance() const {
+  if (progress_.is_void) return false;
+  for (std::size_t i = 0; !progress_.is_marked && i < progress_.slots.size(); ++i) {
     const Progress::Slot& slot = progress_.slots[i];
-    if (step.status != 0 || slot.message || step.sender != context.current->sender() ||
-        step.method != context.method) {
-      continue;
-    }
-    if (step.prompt == kNoStep) {
-      if (may_come(step)) return i;
-    } else if (acknowledged) {
-      if (acknowledged == progress_.slots[step.prompt].message) return i;
-    } else if (!slot.was_lost && !is_over()) {
-      mark_lost(step.prompt);
-      return i;
-    }
+    if (procedure_->steps[i].marks && slot.witness && due_limit(slot)) return true;
   }
-  return kNoStep;
+  return progress_.is_marked;
 }
 
-std::size_t ProcedureRun::step_of_response(const ims::Context& context) {
-  const ims::ObservedPtr& request = context[ims::Source::request].message;
-  const std::size_t asked = request ? step_holding(request) : step_of_lost_request(context);
-  if (asked == kNoStep) return kNoStep;
-  mark_lost(asked);
-  std::size_t found = kNoStep;
-  bool skips = false;
-  for (std::size_t i = asked + 1; i < procedure_.steps.size(); ++i) {
-    const ProcedureStep& step = procedure_.steps[i];
-    const Progress::Slot& slot = progress_.slots[i];
-    if (step.prompt != asked) continue;
-    if (found != kNoStep) {
-      // The 100 comes from the first hop, and the far end may overtake it.
-      if (slot.message && context.message().status() != 100 && !progress_.slots[found].was_lost)
-        return kNoStep;
-    } else if (step.status == context.message().status() && !slot.message) {
-      found = i;
-    } else {
-      skips |= !slot.happened() && !step.optional && step.status != 100;
-    }
+bool ProcedureRun::may_become_instance() const {
+  for (std::size_t i = 0; !progress_.is_marked && i < progress_.slots.size(); ++i) {
+    if (procedure_->steps[i].marks && !progress_.slots[i].happened()) return !progress_.is_void;
   }
-  progress_.network_skipped |= found != kNoStep && skips && !context.current->from_ue();
-  return found;
+  return progress_.is_marked && !progress_.is_void;
 }
 
-// Of two steps that fit, the one whose turn has come.
-std::size_t ProcedureRun::step_of_lost_request(const ims::Context& context) const {
-  if (answers_initial_invite(context)) return progress_.slots[0].message ? kNoStep : 0;
-  std::size_t found = kNoStep;
-  for (std::size_t i = 1; i < procedure_.steps.size(); ++i) {
-    const ProcedureStep& step = procedure_.steps[i];
-    if (step.status != 0 || progress_.slots[i].happened() || step.sender == context.current->sender() ||
-        step.method != context.method || (step.prompt == kNoStep && !may_come(step))) {
-      continue;
-    }
-    if (progress_.slots[step.trigger()].happened()) return i;
-    if (found == kNoStep) found = i;
+bool ProcedureRun::is_finished(Micros now) const {
+  if (!may_become_instance() || std::ranges::all_of(progress_.slots, &Progress::Slot::happened)) return true;
+  for (std::size_t i = 1; i < progress_.slots.size(); ++i) {
+    if (waits_for(i, now)) return false;
   }
-  return found;
+  return calls_.empty() || (progress_.end && (!is_instance() || progress_.end->message->status() >= 300));
 }
 
-std::size_t ProcedureRun::step_holding(const ims::ObservedPtr& message) const {
-  for (std::size_t i = 0; message && i < progress_.slots.size(); ++i) {
-    if (progress_.slots[i].message == message) return i;
-  }
-  return kNoStep;
+// Whether a message under another Call-ID may still be the step, or show that it never came.
+bool ProcedureRun::waits_for(std::size_t step, Micros now) const {
+  const ProcedureStep& wanted = procedure_->steps[step];
+  const Progress::Slot& slot = progress_.slots[step];
+  const ims::ObservedPtr& trigger = message_before(step);
+  if (slot.happened() || !trigger || slot.is_owed == false) return false;
+  const std::optional<Micros> patience = patience_for(*procedure_, step, progress_);
+  if (!patience) return false;
+  const Micros deadline = trigger->envelope.time + *patience;
+  if (progress_.end && progress_.end->envelope.time <= deadline) return false;
+  const bool needs_witness = wanted.sender == Sender::ue && !slot.is_past_due;
+  if (needs_witness && due_limit(slot)) return true;
+  return (needs_witness || (wanted.any_call && !progress_.end)) && now < deadline + kLongestWait;
 }
 
-void ProcedureRun::mark_lost(std::size_t step) {
-  if (progress_.slots[step].happened()) return;
-  progress_.slots[step].was_lost = true;
-  sdp_of(procedure_.steps[step].sender).unsure = true;
-}
-
-// The step that the request waits for has come, or is due and may have been lost.
-bool ProcedureRun::may_come(const ProcedureStep& request) const {
-  const std::size_t before = procedure_.steps[request.after].trigger();
-  return !is_over() && (progress_.slots[request.after].happened() || before == kNoStep ||
-                        progress_.slots[before].happened());
-}
-
-// At most the reaction to the last step but one is outstanding.
-bool ProcedureRun::is_over() const {
-  const std::size_t prompt = procedure_.steps.back().prompt;
-  return progress_.slots.back().happened() || (prompt != kNoStep && progress_.slots[prompt].happened());
-}
-
-bool ProcedureRun::is_of_other_fork(const ims::Context& context) {
-  const sip::Message& message = context.message();
-  const bool by_ue = message.is_request() == context.current->from_ue();
-  const std::string_view tag = by_ue ? message.to_tag() : message.from_tag();
-  if (tag.empty()) return false;
-  const bool opens_dialog =
-      answers_initial_invite(context) && message.status() > 100 && message.status() < 300;
-  if (!dialog_start_ && opens_dialog) dialog_start_ = context.current;
-  if (!dialog_start_ || iequals(tag, dialog_start_->message->to_tag())) return false;
-  // Until a response shows a second fork, another tag is a fault for the tables to find.
-  is_forked_ |= opens_dialog;
-  return is_forked_;
-}
-
-// What any transaction may bring with it: a 100, or one more ACK for a 2xx (RFC 3261 13.2.2.4).
-bool ProcedureRun::is_harmless(const ims::Context& context) const {
-  return context.message().status() == 100 ||
-         (context.method == "ACK" && step_holding(context[ims::Source::response].message) != kNoStep);
-}
-
-// Whether a message of the UE that fits no step may be a lawful reaction to the network.
-bool ProcedureRun::is_provoked(const ims::Context& context) const {
-  if (progress_.network_skipped || context.is(ims::Fact::acks_failure)) return true;
-  if (!context.message().is_request())
-    return network_was_warned_ || step_holding(context[ims::Source::request].message) == kNoStep;
-  if (context.method == "PRACK") {
-    const std::size_t acknowledged = step_holding(context[ims::Source::response].message);
-    const auto is_its_step = [&](const ProcedureStep& step) { return step.prompt == acknowledged; };
-    return acknowledged == kNoStep ||
-           std::none_of(procedure_.steps.begin(), procedure_.steps.end(), is_its_step);
-  }
-  if (context.method != "CANCEL" && context.method != "BYE") return false;
-  return network_was_warned_ ||
-         (context.current->envelope.time - progress_.last->envelope.time >= kTimeOut && awaits_network());
-}
-
-bool ProcedureRun::awaits_network() const {
-  for (std::size_t i = 1; i < procedure_.steps.size(); ++i) {
-    const ProcedureStep& step = procedure_.steps[i];
-    if (step.sender == Sender::network && !step.optional && step.status != 100 &&
-        !progress_.slots[i].happened() && progress_.slots[step.trigger()].happened()) {
-      return true;
-    }
-  }
-  return false;
+const ims::ObservedPtr& ProcedureRun::message_before(std::size_t step) const {
+  return progress_.slots[procedure_->steps[step].trigger()].message;
 }
 
 }  // namespace imslint::rules

@@ -1,6 +1,6 @@
 // Tabs, filters and selection.
-const undrawnTabs = new Map([["summary", drawSummary], ["ladders", applyFilters], ["campaign", drawCampaign], ["captures", drawCaptures]]);
-const TABS = ["summary", "ladders", "campaign", "captures"];
+const undrawnTabs = new Map([["summary", drawSummary], ["ladders", applyFilters], ["matrix", drawMatrix], ["campaign", drawCampaign], ["captures", drawCaptures]]);
+const TABS = ["summary", "ladders", "matrix", "campaign", "captures"];
 let listed = [];
 let selected = null;
 
