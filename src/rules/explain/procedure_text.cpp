@@ -90,7 +90,7 @@ std::string procedure_text(const Procedure& procedure) {
   if (!procedure.provoke.empty()) text += fmt::format("To provoke it: {}\n", procedure.provoke);
   if (procedure.steps_only)
     text += "It is judged on its steps alone, and each message by its default table.\n";
-  constexpr std::string_view kLine = "  {:<5} {:<8} {:<22} {:<8} {}\n";
+  constexpr std::string_view kLine = "  {:<5} {:<8} {:<24} {:<8} {}\n";
   text += "\n" + fmt::format(kLine, "step", "sender", "message", "table", "turn");
   for (const ProcedureStep& step : procedure.steps) {
     text += fmt::format(kLine, step.id, step.sender == Sender::ue ? "UE" : "network", step.name,

@@ -12,10 +12,10 @@ function matrixCounts(counts) {
 function instanceLinks(row) {
   const rank = (instance) => VERDICTS.indexOf(instance.verdict);
   const instances = report.procedures.filter((instance) => instance.id === row.id).sort((a, b) => rank(a) - rank(b));
-  return instances.slice(0, LISTED_INSTANCES).map((instance) => {
+  return instances.slice(0, LISTED_INSTANCES).flatMap((instance) => {
     const steps = instance.steps.filter((step) => messages.has(step.message));
     const step = steps.find(({ verdict }) => verdict === instance.verdict) ?? steps[0];
-    return messageLink(step.message, `tag ${instance.verdict}`, step.frame);
+    return [messageLink(step.message, `tag ${instance.verdict}`, step.frame), " "];
   });
 }
 
