@@ -21,7 +21,7 @@ from tracegen.keys import key_file
 def section_traces(path, esp):
     """(name, trace, edition, arguments, profile) of each conforming flow in a case file."""
     for section in read_sections(path):
-        settings = {**section.settings, "procedure": ""}
+        settings = dict(section.settings)
         if not esp:
             settings["options"] = (*settings.get("options", ()), "esp=no")
         yield (section.place, trace_of(settings, Case(section.place)),

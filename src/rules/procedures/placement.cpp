@@ -209,10 +209,11 @@ bool ProcedureRun::may_come(const ProcedureStep& request) const {
 bool ProcedureRun::is_too_late(std::size_t step, const ims::Context& context) const {
   for (std::size_t i = step + 1; context.method == "UPDATE" && i < procedure_->steps.size(); ++i) {
     const ProcedureStep& later = procedure_->steps[i];
-    const ims::ObservedPtr& answer = progress_.slots[i].message;
-    if (!answer || later.status < 200 || later.prompt >= step || !later.has_method("INVITE")) continue;
-    return progress_.slots[step].is_owed != true ||
-           context.current->envelope.time - answer->envelope.time > kTimeOut;
+    const Progress::Slot& answer = progress_.slots[i];
+    if (!answer.happened() || later.status < 200 || later.prompt >= step || !later.has_method("INVITE"))
+      continue;
+    return answer.was_lost || progress_.slots[step].is_owed != true ||
+           context.current->envelope.time - answer.message->envelope.time > kTimeOut;
   }
   return false;
 }
