@@ -181,7 +181,8 @@ void Call::on_response(Context& context, const Losses& losses) {
   if (message.status() / 100 == 1) {
     const ObservedPtr reliable = transaction.last_reliable(dialog);
     context[Source::reliable] = {reliable, losses.since(reliable, response->sender())};
-    context.set(Fact::first_reliable, !reliable);
+    context.set(Fact::first_reliable, !reliable && transaction.request() && !transaction.lacks_reliable &&
+                                          !losses.since(transaction.first, response->sender()));
     if (message.has(HeaderId::rseq) && transaction.reliables.size() < kMaxReliables) {
       transaction.reliables.push_back({response, dialog});
     }

@@ -24,6 +24,8 @@ class Call {
 
   // Whether a message with another Call-ID belongs here by all its other fields.
   bool claims(const Observed& message) const;
+  // Whether the message is a response with the branch of one of its requests.
+  bool is_answered_by(const Observed& message) const;
   // Whether the message is of the far end's side of this call, as when both ends are on one address.
   bool is_mirrored_by(const Observed& message) const;
   // Whether a request with this Call-ID begins another leg: the call comes back, or is forked to another

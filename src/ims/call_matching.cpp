@@ -33,6 +33,15 @@ bool Call::claims(const Observed& message) const {
          });
 }
 
+bool Call::is_answered_by(const Observed& observed) const {
+  const sip::Message& message = *observed.message;
+  return !message.is_request() && !message.branch().empty() &&
+         std::ranges::any_of(transactions_, [&](const Transaction& transaction) {
+           return transaction.client != observed.sender() &&
+                  transaction.first->message->branch() == message.branch();
+         });
+}
+
 bool Call::is_mirrored_by(const Observed& observed) const {
   const sip::Message& message = *observed.message;
   const Sender client = message.is_request() ? observed.sender() : peer_of(observed.sender());

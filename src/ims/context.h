@@ -128,7 +128,6 @@ struct Context {
   // since it last registered.
   std::uint64_t* call_marks = nullptr;
   std::uint64_t* capabilities = nullptr;
-  bool starts_afresh = false;
 
   Evidence& operator[](Source source) { return sources[static_cast<std::size_t>(source)]; }
   const Evidence& operator[](Source source) const { return sources[static_cast<std::size_t>(source)]; }

@@ -26,10 +26,8 @@ void Line::observe(Context& context, const Losses& losses, const Preview& previe
   const bool is_registering = context.method == "REGISTER";
   context.capabilities = &capabilities_;
   follow_access(observed);
-  if (!is_registering) proxy_challenge_.observe(context, losses);
   if (context.method == "MESSAGE") sms_.observe(context);
   conferences_.observe(context, losses);
-  if (is_registering) turned_away_.observe(context, losses);
   if (context.is(Fact::unregistered)) {
     context.set(Fact::registration_unseen);
     context.set(Fact::giba);
@@ -40,12 +38,16 @@ void Line::observe(Context& context, const Losses& losses, const Preview& previe
     follow_registration(context, preview);
   } else if (registration) {
     registration->on_other(context);
+    // The rest of a registration that seems to have stopped may be what the capture lacks.
+    if (!registration->is_registered() && losses.since(context[Source::last_register].message, Sender::ue))
+      context[Source::last_register].unsure = context[Source::binding].unsure = true;
   } else {
     context.set(Fact::registration_unseen);
     if (identity_.empty() && context.current == context[Source::origin].message)
       identity_ =
           context.message().first(observed.from_ue() ? HeaderId::from : HeaderId::p_called_party_id).value;
   }
+  if (!is_registering) proxy_challenge_.observe(context, losses);
   const Security security = describe_security(context, assumptions);
   inference_.observe(context, preview.server_port, assumptions);
   if (security == Security::ipsec) describe_protection(context);

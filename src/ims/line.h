@@ -11,7 +11,6 @@
 #include "ims/proxy_challenge.h"
 #include "ims/registration.h"
 #include "ims/sms_history.h"
-#include "ims/turned_away.h"
 
 namespace imslint::ims {
 
@@ -35,6 +34,9 @@ class Line {
   // Whether the message names one of this line's identities as the UE's.
   bool has_identity_in(const Observed& message) const;
 
+  void take_ports_of(const Line& other) {
+    for (const std::uint16_t port : other.ports_) add_port(port);
+  }
   void forget_capabilities() { capabilities_ = registered_capabilities_ = 0; }
 
   std::uint64_t id() const { return id_; }
@@ -63,7 +65,6 @@ class Line {
   ProxyChallenge proxy_challenge_;
   SmsHistory sms_;
   ConferenceHistory conferences_;
-  TurnedAway turned_away_;
 };
 
 }  // namespace imslint::ims

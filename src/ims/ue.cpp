@@ -54,11 +54,14 @@ const Line& Ue::observe(Context& context, Call& call, const Preview& preview) {
   context.set(Fact::unregistered, call.is_unregistered);
   auto line = is_registering ? line_of_register(context) : line_of(observed, call);
   if (line == lines_.end()) line = add_line(observed);
+  if (!is_registering && context[Source::request].message && !context.message().is_request())
+    line = join_lines(line, call);
   lines_.splice(lines_.begin(), lines_, line);
   call.line = line->id();
   line->observe(context, losses, preview, assumptions_);
 
   learn_about_device(context);
+  if (is_registering) turned_away_.observe(context, losses);
   context.set(Fact::behind_nat, !has_named_own_address_ && !observed.envelope.is_protected);
   return *line;
 }
@@ -76,7 +79,7 @@ bool Ue::opens_dialog(const Observed& request) const {
 
 bool Ue::is_for_other_line(const Observed& message, const Call& call) const {
   const auto own = std::ranges::find(lines_, call.line, &Line::id);
-  if (own == lines_.end() || own->reaches(message)) return false;
+  if (own == lines_.end() || own->reaches(message) || call.is_answered_by(message)) return false;
   return call.is_mirrored_by(message) ||
          std::ranges::any_of(lines_, [&](const Line& other) { return other.carries(message); });
 }
@@ -125,6 +128,17 @@ bool Ue::may_belong_to(const Line& line, const Observed& message, const Call& ca
   const bool is_on_other_sas =
       message.envelope.is_protected || message.message->has(HeaderId::security_verify);
   return !is_on_other_sas && line.has_identity_in(message);
+}
+
+// Without its registration, a client's two protected ports look like two clients until a transaction joins
+// them.
+Ue::Lines::iterator Ue::join_lines(Lines::iterator line, const Call& call) {
+  if (line->registration || line->id() == call.line) return line;
+  const auto own = std::ranges::find(lines_, call.line, &Line::id);
+  if (own == lines_.end() || own->registration) return line;
+  own->take_ports_of(*line);
+  lines_.erase(line);
+  return own;
 }
 
 Ue::Lines::iterator Ue::add_line(const Observed& message) {

@@ -7,6 +7,7 @@
 #include "base/notice.h"
 #include "ims/call.h"
 #include "ims/line.h"
+#include "ims/turned_away.h"
 
 namespace imslint::ims {
 
@@ -42,6 +43,7 @@ class Ue {
   Lines::iterator line_of_register(const Context& context);
   Lines::iterator line_of(const Observed& message, const Call& call);
   bool may_belong_to(const Line& line, const Observed& message, const Call& call) const;
+  Lines::iterator join_lines(Lines::iterator line, const Call& call);
   Lines::iterator add_line(const Observed& message);
   void classify_call(const Context& context, Call& call);
   void learn_about_device(const Context& context);
@@ -58,6 +60,7 @@ class Ue {
   Lines lines_;  // the most recently used first
   std::uint64_t line_count_ = 0;
   Assumptions assumptions_;
+  TurnedAway turned_away_;  // the next registration may be a new line
   bool has_forgotten_lines_ = false;
   bool has_named_own_address_ = false;
 };

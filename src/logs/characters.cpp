@@ -33,6 +33,14 @@ void respell(std::string& text, std::span<const Spelling> spellings) {
   text.resize(out);
 }
 
+bool is_ascii(std::string_view text) {
+  unsigned char bits = 0;
+  for (const char c : text) bits |= static_cast<unsigned char>(c);
+  return bits < 0x80;
+}
+
+}  // namespace
+
 // ECMA-48 5.4: ESC, a bracket, numbers and a letter.
 void drop_colour_codes(std::string& line) {
   std::string plain;
@@ -50,22 +58,15 @@ void drop_colour_codes(std::string& line) {
   if (copied > 0) line = plain.append(line, copied);
 }
 
-bool is_ascii(std::string_view text) {
-  unsigned char bits = 0;
-  for (const char c : text) bits |= static_cast<unsigned char>(c);
-  return bits < 0x80;
-}
-
-}  // namespace
-
-void restore_characters(std::string& line) {
+bool restore_characters(std::string& line) {
   drop_colour_codes(line);
-  if (is_ascii(line) || has_control_characters(line)) return;
+  if (is_ascii(line) || has_control_characters(line)) return false;
   respell(line, kSpaces);
   // The no-break space of Windows-1252. In UTF-8 this byte never follows an ASCII character.
   for (std::size_t at = line.find('\xA0'); at != std::string::npos; at = line.find('\xA0', at + 1)) {
     if (at == 0 || is_ascii({&line[at - 1], 1})) line[at] = ' ';
   }
+  return true;
 }
 
 void decode_entities(std::string& text) {

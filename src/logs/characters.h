@@ -6,8 +6,11 @@
 // Undoes what terminals, web pages and word processors do to single characters.
 namespace imslint::logs {
 
+void drop_colour_codes(std::string& line);
+
 // Drops colour codes and characters without width, and makes no-break spaces plain.
-void restore_characters(std::string& line);
+// True if the line had more than ASCII.
+bool restore_characters(std::string& line);
 
 // For a message that was copied from the source of a web page.
 void decode_entities(std::string& text);

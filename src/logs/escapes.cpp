@@ -82,7 +82,8 @@ std::string_view packed_line_end(std::string_view line) {
     if (before.size() <= name.size() || !iequals(before.substr(before.size() - name.size()), name)) continue;
     before.remove_suffix(name.size());
     for (const std::string_view line_end : kLineEnds) {
-      if (before.ends_with(line_end)) return line_end;
+      // The text column of a hex dump has dots too, but no room for a start line.
+      if (before.ends_with(line_end) && (line_end != ".." || contains(before, "SIP/2.0"))) return line_end;
     }
   }
   return {};
@@ -115,11 +116,12 @@ void split_record(const Line& record, std::string_view text, const LineSink& sin
 }
 
 void pass_plain(Line&& line, const LineSink& sink) {
-  restore_characters(line.text);
+  line.was_respelled = restore_characters(line.text);
   for (const std::string_view shown : kShownReturns) {
     if (!line.text.ends_with(shown)) continue;
     line.text.resize(line.text.size() - shown.size());
     line.ending = "\r\n";
+    line.shown_ending = shown.size();
     break;
   }
   sink(std::move(line));
@@ -135,6 +137,7 @@ void unpack_escaped(Line&& line, const LineSink& sink) {
 }  // namespace
 
 void unpack_line(Line&& line, const LineSink& sink) {
+  drop_colour_codes(line.text);
   const std::string_view whole = line.text;
   const bool is_object = whole.starts_with('{') || trim(whole).starts_with('"');
   const auto logged = is_object && contains(whole, "\":") ? logged_string(whole) : std::nullopt;
@@ -143,7 +146,11 @@ void unpack_line(Line&& line, const LineSink& sink) {
   std::string others(whole);
   others.erase(static_cast<std::size_t>(logged->data() - whole.data()), logged->size());
   sink({.text = std::move(others), .number = line.number, .is_aside = true});
-  split_record(line, unescape(*logged, '\\'), [&](Line&& one) { unpack_escaped(std::move(one), sink); });
+  const bool is_unclosed = logged->data() + logged->size() == whole.data() + whole.size();
+  split_record(line, unescape(*logged, '\\'), [&](Line&& one) {
+    one.is_cut |= is_unclosed && one.ending.empty();
+    unpack_escaped(std::move(one), sink);
+  });
 }
 
 }  // namespace imslint::logs

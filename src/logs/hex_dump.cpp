@@ -11,6 +11,7 @@ namespace imslint::logs {
 namespace {
 
 constexpr std::size_t kBytesPerRow = 16;
+constexpr std::size_t kMaxLinesWithinDump = 4;
 
 // Groups of one or two bytes. A wider gap than the one in the middle comes before the text column.
 std::string bytes_of_row(std::string_view row) {
@@ -37,9 +38,12 @@ HexDumps::HexDumps(LineSink sink)
 
 void HexDumps::add(Line&& line) {
   const std::string_view text = line.text;
-  if (offset_ > 0 && column_ < text.size() && add_row(text.substr(column_), line.number)) return;
-  finish();
+  if (offset_ > 0 && column_ < text.size() && add_row(text.substr(column_), line.number))
+    return others_.clear();
   const std::size_t zeros = std::min(text.find("0000  "), text.find("0000: "));
+  if (offset_ > 0 && zeros == kNowhere && others_.size() < kMaxLinesWithinDump)
+    return others_.push_back(std::move(line));
+  finish();
   if (zeros != kNowhere) {
     column_ = text.find_last_not_of('0', zeros) + 1;
     line_start_ = line.number;
@@ -50,6 +54,7 @@ void HexDumps::add(Line&& line) {
 
 void HexDumps::finish() {
   if (std::exchange(offset_, 0) > 0) splitter_.finish();
+  for (Line& line : std::exchange(others_, {})) sink_(std::move(line));
 }
 
 bool HexDumps::add_row(std::string_view row, std::uint64_t number) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "logs/line.h"
 #include "logs/line_splitter.h"
@@ -26,6 +27,7 @@ class HexDumps {
   std::uint64_t offset_ = 0;      // of the next row; 0 outside a dump
   std::uint64_t line_start_ = 0;  // the row in which the line in hand began
   std::uint64_t row_ = 0;
+  std::vector<Line> others_;  // since the last row; they are dropped if the dump goes on
 };
 
 }  // namespace imslint::logs

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "base/text.h"
+#include "body/sdp_syntax.h"
+#include "body/xml.h"
 #include "logs/characters.h"
 #include "logs/line_forms.h"
 #include "logs/log_time.h"
@@ -63,13 +65,13 @@ class BodyRestorer {
     if (form_ == Form::binary) return as_bytes();
     if (!opens_as_its_form()) return std::nullopt;
     for (const std::string_view ending : {"\r\n", "\n", ""}) {
-      if (auto body = as_declared(ending)) return body;
+      if (auto body = as_declared(ending); body && !is_misread(*body)) return body;
     }
     if (form_ == Form::text) return std::nullopt;
     std::optional<Body> edited;
     for (const Joining joining : {Joining::none, Joining::strays, Joining::all}) {
       std::optional<Body> body = by_form(joining);
-      if (body && fit_length(body->text)) return body;
+      if (body && fit_length(body->text) && !is_misread(*body)) return body;
       if (joining == Joining::none && body && is_whole(*body)) edited = std::move(body);
     }
     if (edited && head_.length) edited->state = Body::State::edited;
@@ -79,6 +81,17 @@ class BodyRestorer {
  private:
   // Which rows after one of full width are taken for its rest.
   enum class Joining : std::uint8_t { none, strays, all };
+
+  // A length may fit by chance, so a malformed body is believed only if all its rows are plainly its own.
+  bool is_misread(const Body& body) const {
+    const auto is_doubtful = [&](const Row& row) {
+      return row.is_blank() || (!continues(row.text) && is_loggers_own(row.text)) ||
+             (habits_.wrap_width > 0 && row.width() + row.line->shown_ending + 1 >= habits_.wrap_width);
+    };
+    if (std::ranges::none_of(rows_.first(body.rows), is_doubtful)) return false;
+    return form_ == Form::sdp ? !body::sdp_error(body.text).empty()
+                              : form_ == Form::xml && !body::XmlDocument(body.text).error().empty();
+  }
 
   bool opens_as_its_form() const {
     const std::string_view first = trim(rows_[0].text);

@@ -1,12 +1,14 @@
 #include "logs/logged_head.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "base/text.h"
 #include "logs/characters.h"
 #include "logs/line_forms.h"
 #include "logs/wrapping.h"
+#include "sip/message.h"
 #include "sip/start_line.h"
 
 namespace imslint::logs {
@@ -18,6 +20,13 @@ using sip::HeaderId;
 constexpr std::size_t kMaxGap = 64;
 constexpr std::size_t kMaxGapAfterLength = 8;
 constexpr std::size_t kShortestLimit = 480;  // of loggers that cut messages
+
+bool is_near_usual_limit(std::size_t size) {
+  constexpr std::size_t kUsualLimits[] = {512, 1000, 1024, 2048, 4000, 4096};
+  return std::ranges::any_of(kUsualLimits, [&](std::size_t limit) {
+    return size + kMaxGap >= limit && size <= limit + kMaxGap / 4;
+  });
+}
 
 bool opens_body(std::string_view text) {
   return text == "v=0" || text.starts_with("<?xml") ||
@@ -57,6 +66,7 @@ class HeadRestorer {
     if (call_ids_ > 1 && cseqs_ > 1) head_.damage = Damage::garbled;
     if (has_empty_line) head_.rows = next + 1;
     head_.text += "\r\n";
+    if (head_.damage == Damage::none && is_garbled()) head_.damage = Damage::garbled;
     return std::move(head_);
   }
 
@@ -107,6 +117,9 @@ class HeadRestorer {
       previous_ = index;
       return true;
     }
+    has_dropped_rows_ = true;
+    // It, or the row after it, may have been the rest of the one before.
+    if (rows_[previous_].width() == habits_.wrap_width && previous_ != last) return false;
     return is_loggers_own(row.text) || is_header(row.text);
   }
 
@@ -149,6 +162,7 @@ class HeadRestorer {
 
   void end_line() {
     straighten_quotes(line_);
+    if (line_.ends_with("^M")) line_.resize(line_.size() - 2);  // wrapping had parted the two
     const std::string_view header = trim(line_);
     if (!head_.text.empty() && ends_in_omission(header)) head_.damage = Damage::cut;
     head_.text.append(header).append("\r\n");
@@ -160,6 +174,21 @@ class HeadRestorer {
     if (last_id_ != HeaderId::content_length) return;
     has_length_ = !value.empty();
     head_.length = parse_number(value);
+  }
+
+  // Joining lines is guesswork, and escapes that are left over show a record that was itself broken.
+  bool is_garbled() const {
+    if (contains(head_.text, R"(\r\n)") || contains(head_.text, "#015#012")) return true;
+    const bool is_plain = has_length_ && std::ranges::none_of(rows_.first(head_.rows), &Row::lacks_margin);
+    if (is_plain && !is_wrapped_ && !has_dropped_rows_) return false;
+    const sip::MessagePtr message = sip::Message::parse(head_.text);
+    const auto lacks = [&](HeaderId id) { return !message->has(id); };
+    const auto is_grammar = [](const sip::Defect& defect) {
+      return defect.kind == sip::Defect::Kind::grammar;
+    };
+    return std::ranges::any_of(std::array{HeaderId::via, HeaderId::from, HeaderId::to, HeaderId::call_id},
+                               lacks) ||
+           (is_wrapped_ && std::ranges::any_of(message->defects(), is_grammar));
   }
 
   // Whether each line was cut off at some width. Two whole headers may well have one length.
@@ -187,8 +216,15 @@ class HeadRestorer {
     const std::size_t size = head_.text.size();
     if (!has_length_) {
       // The empty line may be the one that the logger puts after each entry.
-      const bool may_be_cut = size >= kShortestLimit && size + kMaxGap >= habits_.longest_whole;
-      return has_empty_line && !may_be_cut && cseqs_ > 0 && !is_left_open(line_);
+      const bool may_be_cut =
+          size >= kShortestLimit && (size + kMaxGap >= habits_.longest_whole || is_near_usual_limit(size));
+      const bool lacks_its_return =
+          rows_[0].line->ending == "\r\n" && rows_[previous_].line->ending != "\r\n";
+      const bool goes_on = std::ranges::any_of(rows_.subspan(head_.rows), [](const Row& row) {
+        return known_header(row.text) == HeaderId::content_length;
+      });
+      return has_empty_line && !may_be_cut && !lacks_its_return && !goes_on && !trim(line_).ends_with(':') &&
+             cseqs_ > 0 && !is_left_open(line_);
     }
     const bool body_follows = head_.rows < rows_.size() && opens_body(trim(rows_[head_.rows].text));
     const bool ends_as_usual = last_id_ == HeaderId::content_length;
@@ -212,6 +248,7 @@ class HeadRestorer {
   int cseqs_ = 0;
   bool has_length_ = false;
   bool is_wrapped_ = false;
+  bool has_dropped_rows_ = false;
 };
 
 }  // namespace

@@ -15,9 +15,8 @@ bool takes_blank(std::string_view text, std::string_view next) {
   const std::string_view tail = text.substr(text.size() - std::min(text.size(), kNarrowest));
   return tail.find_last_of(",;:") + 1 == tail.size() || next.starts_with('<') ||
          next.starts_with("SIP/2.0") || tail.ends_with("Digest") || tail.ends_with("/UDP") ||
-         tail.ends_with("/TCP") ||
-
-         text.find(' ') == kNowhere || text.starts_with("a=") || text.starts_with("User-Agent");
+         tail.ends_with("/TCP") || text.find(' ') == kNowhere || text.starts_with("a=") ||
+         text.starts_with("User-Agent");
 }
 
 }  // namespace
@@ -38,12 +37,15 @@ std::size_t wrap_width(std::span<const Row> rows, std::size_t known) {
 }
 
 bool join_rows(std::string& text, const Row& previous, const Row& row, std::size_t width) {
+  if (previous.line->shown_ending > 0) return false;
   const std::size_t filled = previous.width();
   std::string_view rest = row.text;
   const bool did_not_fit = filled + 1 + take_word(rest).size() >= (width > 0 ? width : kNarrowest);
   if (!did_not_fit) return false;
   const bool has_blank = previous.text.ends_with(' ') || row.text.starts_with(' ');
-  if (filled == width) {
+  // Some programs count bytes.
+  if (filled == width ||
+      (previous.line->was_respelled && filled + 1 == width && !takes_blank(text, row.text))) {
     if (previous.had_dot) text += '.';
     if (row.text.starts_with("SIP/2.0")) text += ' ';
   } else if (!has_blank && !text.ends_with('-')) {

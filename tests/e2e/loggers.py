@@ -4,7 +4,7 @@ import json
 import textwrap
 
 HEADING = "2026-03-04 10:{minute:02}:{second:02}.250"
-OTHER_LINES = ["03-04 10:15:00.100   901   955 I PowerHal: boost ended", "[  812.004211] wlan0: rssi=-70;",
+OTHER_LINES = ["03-04 10:00:05.100   901   955 I PowerHal: boost ended", "[  812.004211] wlan0: rssi=-70;",
                "I/Gps( 901): fix=3, sats=9"]
 
 

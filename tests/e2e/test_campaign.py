@@ -101,7 +101,7 @@ def test_the_campaign_is_summed_up_by_model_and_cell(drive, whole):
         "0010100010000101": 3, "0010100002a000000001": 2}
     assert round(campaign["total"]["median_registration_delay_ms"]) == 60
     text = imslint("check", "day", "--format", "text", "--brief", cwd=drive).stdout
-    assert all(part in text for part in ("By handset model", "By cell", "By rule", "80% (4/5)"))
+    assert all(part in text for part in ("By handset model", "By cell", "Problems", "80% of 5"))
 
 
 @pytest.fixture(scope="module")

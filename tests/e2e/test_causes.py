@@ -147,7 +147,7 @@ STORIES = {
         [CHALLENGED], "unfinished", "unknown", "unknown", "does not show the cause", goes_on=False),
 
     "fragments": call(["mo-answered until invite"], "no-response", "fragments-unanswered", "network", "IP fragments",
-                      "invite", ["invite: mark repeated"], options={"mtu": 1500}),
+                      "invite", ["invite: mark repeated"], options={"mtu": 1700}),
     "a packet too big": call(["mo-answered until invite"], "no-response", "fragments-unanswered", "network",
                              "too big", "invite", extra=bounced(3, 4)),
     "silence": call(["mo-answered until invite"], "no-response", "no-response", "network", "no response to the INVITE",

@@ -123,7 +123,7 @@ STORIES = {
     "new SAs": flow("call", "reauthenticate", "mo-call as second", "mt-call"),
     "new SAs twice": flow("registration", "reauthenticate as first", "reauthenticate as second", "mo-call"),
     "de-registration": flow("call", "deregister"),
-    "registration after de-registration": flow("registration", "deregister", "call as second"),
+    "registration after de-registration": flow("registration", "deregister") + "@new-offer\n@new-challenge\n" + flow("call as second"),
     "423": flow("too-brief as refused", "call"),
     "resynchronisation": flow("out-of-sync as refused", "call"),
     "core legs": with_core_legs(),

@@ -19,8 +19,10 @@ const choose = (id, value) => {
   Object.assign(document.getElementById(id), { value }).dispatchEvent(new Event("change"));
   return texts(".row").length;
 };
-const seen = { verdict: texts("#verdict")[0], alerts: texts(".alert").join(), rows: texts(".row").length,
-               ladders: texts(".ladder h2").slice(0, 6), rules: texts(".rule.fail b") };
+const seen = { verdict: texts("#verdict")[0], alerts: texts(".alert").join(), summary: texts("#summary")[0] };
+document.getElementById("tab-ladders").click();
+Object.assign(seen, { rows: texts(".row").length, ladders: texts(".ladder h2").slice(0, 6),
+                      rules: texts(".rule.fail b") });
 seen.failing = choose("show", "fail");
 seen.ofOneUe = choose("ue", "192.0.2.2");
 seen.ofOneRule = choose("rule", seen.rules.find((rule) => rule.includes("Expires")));
@@ -33,7 +35,7 @@ seen.tabs = texts("#campaign, #captures").join();
 seen.injected = document.images.length;
 document.title = JSON.stringify(seen);
 </script>"""
-MARKUP = "</script><img src=x>"
+MARKUP = "a (</script><img src=x>)"
 
 
 def visit(page, folder, visitor=VISITOR):

@@ -61,11 +61,12 @@ def test_long_lists_are_compared_only_so_far(tmp_path):
 def test_large_messages_are_kept_only_up_to_a_total(tmp_path):
     # Each list item is held with its parts, so these take about 190 kB each.
     allow = "Allow: " + ",".join("A" * 3900) + "\n"
-    run = check_log(tmp_path, [request(number, allow, "SUBSCRIBE") for number in range(720)] + [request(0)],
+    run = check_log(tmp_path, [request(number, allow, "SUBSCRIBE") for number in range(240)] + [request(0)],
                     "--fail-on", "never", "--message-text", "none")
     assert (run.code, "memory-limit" in kinds(run)) == (3, True)
-    assert 600 < len(run.report["messages"]) < 720
-    assert run.report["messages"][-1]["start_line"].startswith("OPTIONS")
+    unjudged = [message for message in run.report["messages"] if not message["table"]]
+    assert 20 < len(unjudged) < 100 and unjudged.pop()["start_line"].startswith("OPTIONS")
+    assert {message["verdict"] for message in unjudged} == {"inconclusive"}
 
 
 def test_an_absurd_cell_is_not_repeated_in_full(tmp_path):
@@ -90,7 +91,7 @@ def test_the_check_next_takes_a_value_where_its_source_has_none(tmp_path):
     ({"groups": {f"g{n}": [{"use": f"g{n + 1}"}] for n in range(20_000)}, "rows": [{"use": "g0"}]},
      "more than 16 deep"),
     ({"rows": [{"id": f"Via/{n}", "check": "none", "text": "x"} for n in range(2001)]}, "at most 2000 rows"),
-    ({"facts": [{"name": f"f{n}", "when": "udp", "text": "x"} for n in range(257)]}, "more than 256 facts"),
+    ({"facts": [{"name": f"f{n}", "when": "udp", "text": "x"} for n in range(1025)]}, "more than 1024 facts"),
     ({"spec": "x" * 2**20}, "larger than 1 MiB")], ids=["groups", "rows", "facts", "size"])
 def test_a_rule_file_past_a_limit_is_refused(tmp_path, content, cause):
     run = check_rules(tmp_path, **content)

@@ -59,7 +59,7 @@ def test_each_layout_and_habit_that_loses_nothing_is_undone(tmp_path):
 def test_no_mix_of_habits_fails_a_conforming_flow_or_loses_a_message_unannounced(tmp_path):
     flows = [texts("call"), texts("sms")]
     logs, sizes = {}, {}
-    for seed in range(200):
+    for seed in range(600):
         rng = random.Random(seed)
         messages, layout = rng.choice(flows), rng.choice(loggers.LAYOUTS)
         habits = rng.sample(loggers.BEFORE + loggers.AFTER, rng.randint(1, 4))

@@ -68,7 +68,7 @@ def test_each_shipped_rule_is_a_requirement_with_a_clause(edition):
     rules = [rule for table in tables for rule in table["rules"] if rule["judged"]]
     assert {rule["text"] for rule in rules if not re.search(r"\b(must|should)\b", rule["text"])} == set()
     assert {rule["reference"] for rule in rules
-            if not re.search(r"\b(RFC \d+|TS [\d.-]+|IR\.\d+) [\dA-Z]", rule["reference"])} == set()
+            if not re.search(r"\b(RFC \d+|TS [\d.-]+|IR\.\d+|XML 1\.0) [\dA-Z]", rule["reference"])} == set()
 
 
 def test_a_recurring_problem_is_printed_once_and_points_at_what_differs():
@@ -77,6 +77,7 @@ def test_a_recurring_problem_is_printed_once_and_points_at_what_differs():
     frames = [finding["frame"] for finding in check("-", stdin=trace.pcap()).report["findings"]]
     text = imslint("check", "-", "--format", "text", stdin=trace.pcap()).stdout
     assert len(frames) == 3 and f"In frames {', '.join(map(str, frames))}." in text
-    assert len(re.findall(r"Via has SIP/2.0/TCP where the INVITE in frame \d+ has SIP/2.0/UDP", text)) == 1
+    assert len(re.findall(r"Via has SIP/2.0/TCP where the INVITE in frame \d+ has SIP/2.0/UDP",
+                          text.split("\nProblems\n")[0])) == 1
     assert re.search(r"\| Via: SIP/2.0/TCP .*\n +\| {14}\^{3}\n", text)
     assert text.count(f"as in frame {frames[0]}:") == 2

@@ -17,12 +17,16 @@ bool is_malformed(const sip::Message& message) {
 
 const Lapses& Conduct::observe(const Context& context, std::string_view ue) {
   const Observed& message = *context.current;
-  Party*& known = party_by_address_[message.ue_end().address];
-  if (!known) known = &parties_.emplace_back(Party{ue, Ledger(lapses_, notices_)});
-  Party& party = *known;
+  const Micros now = message.envelope.time;
+  std::optional<Party>*& known = party_by_address_[message.ue_end().address];
+  if (!known) known = &parties_.emplace_back();
+  // Where a log changes the way in which it gives times, nothing can be measured from before.
+  if (!*known || dating_of((*known)->last_time) != dating_of(now))
+    known->emplace(Party{ue, now, Ledger(lapses_, notices_)});
+  Party& party = **known;
+  party.last_time = now;
   lapses_.breaches.clear();
   lapses_.avoided = 0;
-  now_ = message.envelope.time;
 
   party.ledger.hear(context);
   const bool arrives = party.sas.observe(context, lapses_);
@@ -52,16 +56,16 @@ void Conduct::on_loss(const Loss& loss) {
 }
 
 void Conduct::finish(Micros end, const std::function<void(std::string_view, const Lapses&)>& on_lapses) {
-  for (Party& party : parties_) {
+  for (std::optional<Party>& party : parties_) {
     lapses_ = {};
-    party.ledger.finish(std::max(end, now_));
-    on_lapses(party.name, lapses_);
+    party->ledger.finish(time_between(party->last_time, end) > 0 ? end : party->last_time);
+    on_lapses(party->name, lapses_);
   }
 }
 
 Conduct::Party* Conduct::find(const Address& ue) const {
   const auto found = party_by_address_.find(ue);
-  return found == party_by_address_.end() ? nullptr : found->second;
+  return found == party_by_address_.end() ? nullptr : &**found->second;
 }
 
 }  // namespace imslint::ims

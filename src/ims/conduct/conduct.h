@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <unordered_map>
 
@@ -29,6 +30,7 @@ class Conduct {
  private:
   struct Party {
     std::string_view name;
+    Micros last_time;
     Ledger ledger;
     RecentRequests requests;
     Bindings bindings;
@@ -40,9 +42,8 @@ class Conduct {
 
   Notices& notices_;
   Lapses lapses_;
-  Micros now_ = 0;
-  std::deque<Party> parties_;
-  std::unordered_map<Address, Party*, AddressHash> party_by_address_;
+  std::deque<std::optional<Party>> parties_;
+  std::unordered_map<Address, std::optional<Party>*, AddressHash> party_by_address_;
 };
 
 }  // namespace imslint::ims

@@ -52,7 +52,6 @@ Judge::Judge(const Settings& settings, const ipsec::Secrets* secrets)
 
 void Judge::start(const ims::Context& context, Advertised& advertised) {
   const Profile& profile = *settings_.profile;
-  if (context.starts_afresh) advertised.now = 0;
   evaluation_.start(context);
   evaluation_.set_capabilities(profile.supported | advertised.now);
   if (!context.current->from_ue()) return;
