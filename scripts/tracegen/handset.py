@@ -89,6 +89,12 @@ class Handset:
                 self.associations.append(SecurityAssociation(
                     source, destination, spi, self._options.ealg, self._options.alg, self.vector))
 
+    def next_pcscf(self) -> None:
+        self.pcscf += 1
+        self.variables.update(pcscf_ip=str(self.pcscf),
+                              pcscf=f"[{self.pcscf}]" if self.pcscf.version == 6 else str(self.pcscf))
+        self.new_offer()
+
     def drop_sas(self) -> None:
         self.in_use = None
 

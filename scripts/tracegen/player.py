@@ -111,7 +111,8 @@ class Player:
 
     def _follow(self, directive: Directive) -> None:
         actions = {"new-offer": self._handset.new_offer, "new-challenge": self._handset.new_challenge,
-                   "use-sas": self._handset.use_sas, "drop-sas": self._handset.drop_sas}
+                   "use-sas": self._handset.use_sas, "drop-sas": self._handset.drop_sas,
+                   "next-pcscf": self._handset.next_pcscf}
         if directive.name in actions:
             actions[directive.name]()
         elif directive.name == "edit":

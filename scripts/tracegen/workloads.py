@@ -5,6 +5,7 @@ import random
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from operator import attrgetter
 from pathlib import Path
 
@@ -30,6 +31,7 @@ class Workload:
     flows: tuple[str, ...] = CALLS
     other_bytes: int = 0  # of RTP and data packets
     files: int = 1
+    as_log: bool = False  # the messages as logcat prints them, in place of a capture
 
     def scaled(self, factor: float) -> "Workload":
         if self.rounds > 1:
@@ -42,6 +44,9 @@ class Workload:
         flow = "@include registration\n" + "".join(
             f"@include {name} as round{index}\n" for index in range(self.rounds) for name in self.flows)
         frames, handsets = stream(flow, Options(ip=6, ues=self.ues, esp=esp))
+        if self.as_log:
+            keys.write_text("")
+            return write_log(frames, capture)
         other = other_traffic(handsets[0], self.other_bytes, self.rounds * SECONDS_OF_CALLS)
         messages = 0
 
@@ -57,8 +62,20 @@ class Workload:
         return messages
 
 
+def write_log(frames: Iterator[Frame], log: Path) -> int:
+    messages = 0
+    with log.open("wb") as out:
+        for frame in frames:
+            if frame.completes and frame.carries:
+                time = datetime.fromtimestamp(frame.time / 1e6, UTC).strftime("%m-%d %H:%M:%S.%f")[:-3]
+                out.writelines(b"%s  2211  2290 D Sip: %s\n" % (time.encode(), line)
+                               for line in frame.carries.data.splitlines())
+                messages += 1
+    return messages
+
+
 def rtp_and_downloads(handset: Handset) -> Iterator[tuple[bytes, bool]]:
-    """Packets and whether each is uplink: RTP each way, two segments of a TLS download, and their ACK."""
+    """Packets and whether each is uplink: the RTP of its calls each way, two segments of a TLS download, and their ACK."""
     ue, far = handset.address.packed, handset.core.packed
     voice = Endpoint(ue, 49152), Endpoint(far, 50000)
     client, server = Endpoint(ue, 40000), Endpoint(far, 443)
@@ -96,4 +113,6 @@ WORKLOADS = {
     "many-ues": Workload(ues=10_000, rounds=1, flows=("mo-call",)),
     "many-files": Workload(ues=1, rounds=70, files=100),
     "sms": Workload(ues=20, rounds=69, flows=(*CALLS, "mo-sms", "mt-sms")),
+    "text-log": Workload(ues=20, rounds=89, as_log=True),
+    "text-log-x10": Workload(ues=20, rounds=890, as_log=True),
 }

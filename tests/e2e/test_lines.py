@@ -104,12 +104,12 @@ def test_a_client_that_is_first_seen_answering_keeps_one_state():
                      Options(start="notify-200", ealg="null"))
     report = report_of(trace)
     verdicts = {trace.messages[message["frame"]].label: message["verdict"] for message in report["messages"]}
-    assert (blamed(report), verdicts["mt-prack-200"], verdicts["bye"]) == ([], "pass", "pass")
+    assert (blamed(report), verdicts["mt-prack-200"], verdicts["mt-invite-180"]) == ([], "pass", "pass")
 
 
 def test_capabilities_follow_the_latest_registration_unless_a_profile_gives_them(tmp_path):
     edits = [f"{label}: in Contact replace ;audio => ;audio;video" for label in ("register", "register2")]
-    trace = generate(flow("register", "reregister", "mo-call"), CLEAR, edits)
+    trace = generate(flow("register", "reregister", "mo-call"), CLEAR, [*edits, "reregister: in Contact replace ;video =>"])
     assert blamed(report_of(trace)) == []
     (tmp_path / "profile.json").write_text('{"schema": 1, "ics": {"video": true}}')
     assert ("fail", "A.2.1/Contact/feature-param-video") in blamed(report_of(trace, "--profile", tmp_path / "profile.json"))
