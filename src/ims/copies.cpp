@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/fingerprint.h"
+
 namespace imslint::ims {
 namespace {
 
@@ -12,9 +14,7 @@ constexpr std::size_t kFirstSlots = 256;
 
 std::size_t fingerprint_of(const Envelope& envelope, const sip::Message& message) {
   std::size_t hash = envelope.source.address.hash() * 3 + envelope.destination.address.hash();
-  const auto mix = [&](std::string_view text) {
-    hash = hash * 0x9E3779B97F4A7C15U + std::hash<std::string_view>{}(text);
-  };
+  const auto mix = [&](std::string_view text) { hash = fingerprint(text, hash); };
   // Hops between processes on one host differ only in their ports.
   if (envelope.source.address == envelope.destination.address) hash += envelope.destination.port;
   mix(message.start_line());

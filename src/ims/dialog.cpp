@@ -33,8 +33,7 @@ bool follows(const sip::Message& request, const Evidence& route) {
   const auto same = [](const sip::Element& a, const sip::Element& b) {
     return sip::same_uri(a.value, b.value);
   };
-  return route.reversed ? std::equal(used.begin(), used.end(), recorded.rbegin(), recorded.rend(), same)
-                        : std::equal(used.begin(), used.end(), recorded.begin(), recorded.end(), same);
+  return used.pairs_with(recorded, route.reversed, same);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "ims/negotiation.h"
 
+#include "body/sdp_cache.h"
 #include "body/sdp_preconditions.h"
 #include "ims/dialog.h"
 
@@ -257,13 +258,13 @@ void Negotiation::describe_alerting(Context& context) {
   if (!own && !(invite && invite->message->lists(sip::HeaderId::require, "precondition"))) return;
   is_alerting_described_ = true;
   if (!invite || peer.text.empty() || !body::may_have_preconditions(own ? own.text : peer.text)) return;
-  const body::Sdp callee(own.text);
-  const body::Sdp caller(peer.text);
+  const auto callee = body::read_sdp(own.text);
+  const auto caller = body::read_sdp(peer.text);
   context.set(Fact::alerts);
   // The callee need not say that its own resources have come, so only this very message can show that they
   // lack.
-  const bool callee_waits = own.message == context.current && body::lacks_resources(callee, caller);
-  context.set(Fact::preconditions_unmet, callee_waits || body::lacks_resources(caller, callee));
+  const bool callee_waits = own.message == context.current && body::lacks_resources(*callee, *caller);
+  context.set(Fact::preconditions_unmet, callee_waits || body::lacks_resources(*caller, *callee));
   context.set(Fact::negotiation_unseen, has_gap_);
 }
 

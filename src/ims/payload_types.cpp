@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "body/sdp.h"
+#include "body/sdp_cache.h"
 
 namespace imslint::ims {
 namespace {
@@ -16,8 +16,8 @@ constexpr std::size_t kMaxMeanings = 256;
 ObservedPtr PayloadTypes::learn(const Description& description) {
   ObservedPtr contradicted;
   std::size_t unread = kMaxMeanings;
-  const body::Sdp sdp(description.text);
-  for (const body::SdpStream& stream : sdp.streams()) {
+  const auto sdp = body::read_sdp(description.text);
+  for (const body::SdpStream& stream : sdp->streams()) {
     // The place of a stream that has ended may go to a new one (RFC 3264 8.1).
     if (!stream.is_active()) {
       std::erase_if(meanings_, [&](const Meaning& meaning) { return meaning.stream == stream.place; });
@@ -36,7 +36,8 @@ ObservedPtr PayloadTypes::learn(const Description& description) {
         meanings_.erase(known);
       }
       if (meanings_.size() == kMaxMeanings) meanings_.erase(meanings_.begin());
-      meanings_.push_back({stream.place, codec.payload_type, codec.encoding, description.message});
+      meanings_.push_back(
+          {stream.place, std::string(codec.payload_type), std::string(codec.encoding), description.message});
     }
   }
   return contradicted;

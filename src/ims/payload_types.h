@@ -17,7 +17,7 @@ class PayloadTypes {
  private:
   struct Meaning {
     std::size_t stream = 0;
-    std::string_view number, encoding;
+    std::string number, encoding;
     ObservedPtr message;
   };
 

@@ -7,13 +7,13 @@
 namespace imslint::run {
 namespace {
 
-constexpr std::size_t kBatchItems = 128;
+constexpr std::size_t kBatchItems = 256;
 constexpr std::size_t kBatchBytes = std::size_t{1} << 19;
 
 // A message is in the cache of the core that parsed it, and would come over line by line as it is judged.
 void prefetch(const sip::Message& message) {
   constexpr std::size_t kLineBytes = 64;
-  constexpr std::size_t kMostBytes = 3072;
+  constexpr std::size_t kMostBytes = 2048;
   const auto* const start = reinterpret_cast<const char*>(&message);
   for (std::size_t at = 0; at < kMostBytes; at += kLineBytes) __builtin_prefetch(start + at);
 }

@@ -37,11 +37,11 @@ void JudgingStage::on_message(ims::Observed message, const ims::Preview& preview
 
 void JudgingStage::judge(ims::Context& context, const ims::Preview& preview) {
   const ims::Observed& observed = *context.current;
+  judge_.turn_to(memory_);
   const ims::Tracker::Placed placed = tracker_.observe(context, preview);
   if (placed.ue.index() == ues_.size()) ues_.push_back({observed.id});
   rules::Advertised& advertised = ues_[placed.ue.index()].advertised;
   advertised.now = *context.capabilities;
-  judge_.report_to(totals_.notices);
   judge_.start(context, advertised);
   *context.capabilities = advertised.now;
   const ims::Lapses* lapses = conduct_ ? &conduct_->observe(context, placed.ue.name()) : nullptr;
@@ -99,7 +99,7 @@ void JudgingStage::on_sign(const Envelope& envelope, const sip::Message* repeat)
 }
 
 JudgingTotals JudgingStage::finish(Micros end) {
-  judge_.report_to(totals_.notices);
+  judge_.turn_to(memory_);
   tracker_.finish();
   if (procedure_) procedure_->finish(end);
   if (conduct_)

@@ -39,6 +39,7 @@ class JudgingStage {
   rules::Judge& judge_;
   Collector& collector_;
   JudgingTotals totals_;
+  rules::JudgeMemory memory_{totals_.notices};
   ims::EvidenceBudget budget_;
   ims::Tracker tracker_;
   ims::Attempts attempts_;

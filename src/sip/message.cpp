@@ -38,18 +38,44 @@ std::span<T> copy_to(std::byte*& storage, const std::vector<T>& items) {
   return {start, std::uninitialized_copy(items.begin(), items.end(), start)};
 }
 
+// In the message's bytes, the derived ones come first.
+std::span<PackedElement> pack_to(std::byte*& storage, const ParsedMessage& parsed) {
+  const auto offset_in = [](std::string_view whole, std::string_view part) {
+    return reinterpret_cast<std::uintptr_t>(part.data()) - reinterpret_cast<std::uintptr_t>(whole.data());
+  };
+  const auto narrow = [](std::size_t size) { return static_cast<std::uint16_t>(size); };
+  const std::span packed(reinterpret_cast<PackedElement*>(storage), parsed.elements.size());
+  storage += packed.size_bytes();
+  PackedElement* next = packed.data();
+  for (const auto& [text, value, params] : parsed.elements) {
+    const std::size_t start = parsed.derived.size() + offset_in(parsed.outline.text, text);
+    const std::size_t shift = offset_in(text, value);
+    const std::size_t value_shift = value.empty()         ? 0
+                                    : shift < text.size() ? shift
+                                                          : offset_in(parsed.derived, value) - start;
+    new (next++) PackedElement{static_cast<std::uint32_t>(start),
+                               static_cast<std::int32_t>(value_shift),
+                               narrow(text.size()),
+                               narrow(value.size()),
+                               narrow(params.empty() ? 0 : offset_in(text, params)),
+                               narrow(params.size())};
+  }
+  return packed;
+}
+
 }  // namespace
 
 MessagePtr Message::parse(std::string_view bytes) {
   const ParsedMessage& parsed = parse_in_place(bytes);
-  const std::size_t size = bytes.size() + parsed.derived.size() + std::span(parsed.elements).size_bytes() +
+  const std::size_t size = bytes.size() + parsed.derived.size() +
+                           parsed.elements.size() * sizeof(PackedElement) +
                            std::span(parsed.headers).size_bytes() + std::span(parsed.defects).size_bytes();
   std::byte* storage = nullptr;  // set by the allocator before the constructor reads it
   return std::allocate_shared<Message>(AllocatorWithTail<Message>(size, &storage), parsed, storage);
 }
 
 Message::Message(const ParsedMessage& parsed, std::byte* storage)
-    : elements_(copy_to(storage, parsed.elements)),
+    : elements_(pack_to(storage, parsed)),
       headers_(copy_to(storage, parsed.headers)),
       defects_(copy_to(storage, parsed.defects)),
       derived_size_(parsed.derived.size()),
@@ -72,7 +98,6 @@ void Message::adopt(std::string_view source, char* copy) {
   Outline& o = outline_;
   move_views(o.text, o.start_line, o.method, o.request_uri, o.version, o.status_text, o.reason, o.body,
              o.sent_body, o.call_id, o.from_tag, o.to_tag, o.branch, o.cseq_method);
-  for (Element& element : elements_) move_views(element.text, element.value, element.params);
   for (Header& header : headers_) move_views(header.line);
   for (Defect& defect : defects_) move_views(defect.header, defect.line, defect.culprit);
 }

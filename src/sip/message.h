@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "sip/message_parts.h"
+#include "sip/element_list.h"
 
 namespace imslint::sip {
 
@@ -47,9 +47,9 @@ class Message {
   std::span<const Header> headers() const { return headers_; }
   bool has(HeaderId id) const { return outline_.present[static_cast<std::size_t>(id)]; }
   // All values of a known header in order, across split and joined lists.
-  std::span<const Element> elements(HeaderId id) const {
+  ElementList elements(HeaderId id) const {
     const Outline::Range range = outline_.ranges[static_cast<std::size_t>(id)];
-    return {elements_.data() + range.first, range.count};
+    return {{elements_.data() + range.first, range.count}, outline_.text.data() - derived_size_};
   }
   // The first value, or an empty one.
   Element first(HeaderId id) const { return elements(id).empty() ? Element{} : elements(id).front(); }
@@ -76,7 +76,7 @@ class Message {
   // Copies `source` to `copy`, and points the views of it there.
   void adopt(std::string_view source, char* copy);
 
-  std::span<Element> elements_;
+  std::span<PackedElement> elements_;
   std::span<Header> headers_;
   std::span<Defect> defects_;
   std::size_t derived_size_;

@@ -4,6 +4,7 @@
 #include <iterator>
 
 #include "base/byte_scan.h"
+#include "base/fingerprint.h"
 #include "base/text.h"
 #include "sip/char_class.h"
 #include "sip/content_coding.h"
@@ -15,6 +16,31 @@
 
 namespace imslint::sip {
 namespace {
+
+// Most values recur from message to message, so the places of the parts of well-formed ones are remembered.
+ParsedElement parse_or_recall(HeaderId id, std::string_view text) {
+  struct Known {
+    std::uint64_t fingerprint = 0;
+    std::uint16_t value_start = 0, value_size = 0, params_start = 0, params_size = 0;
+  };
+  constexpr std::size_t kShortestRemembered = 12;
+  thread_local std::array<Known, 2048> recent;
+  if (text.size() < kShortestRemembered) return parse_element(id, text);
+  const std::uint64_t key = fingerprint(text, static_cast<std::uint64_t>(id) << 32);
+  Known& known = recent[key % recent.size()];
+  if (known.fingerprint == key)
+    return {{text, text.substr(known.value_start, known.value_size),
+             text.substr(known.params_start, known.params_size)}};
+  const ParsedElement parsed = parse_element(id, text);
+  const auto narrow = [](auto size) { return static_cast<std::uint16_t>(size); };
+  const auto start_of = [&](std::string_view part) {
+    return narrow(part.empty() ? 0 : part.data() - text.data());
+  };
+  const auto& [whole, value, params] = parsed.element;
+  if (parsed.error.empty())
+    known = {key, start_of(value), narrow(value.size()), start_of(params), narrow(params.size())};
+  return parsed;
+}
 
 class Parser {
  public:
@@ -193,7 +219,7 @@ class Parser {
       if (text.empty()) {
         add_defect(Kind::grammar, info.name, "a value is empty", header.line);
       } else {
-        const ParsedElement parsed = parse_element(header.id, text);
+        const ParsedElement parsed = parse_or_recall(header.id, text);
         elements_.push_back(parsed.element);
         if (!parsed.error.empty()) {
           add_defect(Kind::grammar, info.name, parsed.error, header.line, parsed.culprit);

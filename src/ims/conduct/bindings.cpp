@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <ranges>
 #include <utility>
 
 #include "base/text.h"
@@ -106,8 +105,7 @@ bool Bindings::Binding::has_identity(std::string_view uri) const {
   const auto is_it = [&](const sip::Element& identity) { return sip::same_identity(identity.value, uri); };
   const sip::Message& response = *granted->message;
   return is_it(response.first(HeaderId::to)) ||
-         std::ranges::any_of(response.elements(HeaderId::p_associated_uri) | std::views::take(kMaxIdentities),
-                             is_it);
+         std::ranges::any_of(response.elements(HeaderId::p_associated_uri).take(kMaxIdentities), is_it);
 }
 
 void Bindings::observe(const Context& context, Ledger& ledger, Lapses& lapses) {

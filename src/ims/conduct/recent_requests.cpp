@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <ranges>
 
 #include "base/text.h"
 
@@ -58,9 +57,9 @@ void RecentRequests::on_request(const Context& context, Lapses& lapses) {
   }
   if (!is_ack && context.method != "CANCEL" && message.cseq()) {
     request.sequence = sequence_of(context);
-    const auto newest_first = std::views::reverse(requests_);
-    const auto previous = std::ranges::find(newest_first, request.sequence, &Request::sequence);
-    if (previous != newest_first.end()) {
+    const auto previous =
+        std::ranges::find(requests_.rbegin(), requests_.rend(), request.sequence, &Request::sequence);
+    if (previous != requests_.rend()) {
       check_cseq(context, request, *previous, lapses);
       if (previous->min_se != 0 && (context.method == "INVITE" || context.method == "UPDATE"))
         check_min_se(context, *previous, lapses);
@@ -109,9 +108,9 @@ void RecentRequests::check_min_se(const Context& context, const Request& refused
 
 bool RecentRequests::on_final_response(const Context& context, Lapses& lapses) {
   const ObservedPtr& answered = context[Source::request].message;
-  const auto newest_first = std::views::reverse(requests_);
-  const auto request = std::ranges::find(newest_first, answered ? answered->id : 0, &Request::id);
-  if (request == newest_first.end()) return true;
+  const auto request =
+      std::ranges::find(requests_.rbegin(), requests_.rend(), answered ? answered->id : 0, &Request::id);
+  if (request == requests_.rend()) return true;
   const sip::Message& response = context.message();
   const std::uint32_t tag = short_hash(response.to_tag());
   if (request->status == 0) {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include "base/text.h"
@@ -146,11 +145,11 @@ void SaUse::on_challenge(const Context& context, Lapses& lapses) {
 }
 
 void SaUse::on_acceptance(const Context& context) {
-  const auto newest_first = std::views::reverse(sets_);
-  const auto used =
-      std::ranges::find_if(newest_first, [&](const Set& set) { return set.spi_for(*context.current) != 0; });
-  if (used == newest_first.end() || std::exchange(used->is_accepted, true)) return;
-  for (Set& older : std::ranges::subrange(used + 1, newest_first.end())) {
+  const auto used = std::find_if(sets_.rbegin(), sets_.rend(),
+                                 [&](const Set& set) { return set.spi_for(*context.current) != 0; });
+  if (used == sets_.rend() || std::exchange(used->is_accepted, true)) return;
+  for (auto set = used + 1; set != sets_.rend(); ++set) {
+    Set& older = *set;
     if (older.call_id != used->call_id || older.replaced_in != 0) continue;
     older.replaced_in = context.current->envelope.frame;
     older.replaced_at = context.current->envelope.time;
@@ -162,7 +161,8 @@ bool SaUse::check_protected(const Context& context, Lapses& lapses) {
   const Envelope& envelope = message.envelope;
   Set* same_ports = nullptr;
   Set* same_spi = nullptr;
-  for (Set& set : std::views::reverse(sets_)) {
+  for (auto newest = sets_.rbegin(); newest != sets_.rend(); ++newest) {
+    Set& set = *newest;
     const std::uint32_t spi = set.spi_for(message);
     if (spi != 0 && spi == envelope.spi) {
       lapses.avoid(Lapse::wrong_spi);

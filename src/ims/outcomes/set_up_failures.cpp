@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "body/sdp_cache.h"
 #include "body/sdp_preconditions.h"
 #include "ims/outcomes/call_story.h"
 #include "ims/outcomes/release_reason.h"
@@ -21,8 +22,8 @@ constexpr std::size_t kMaxListedCodecs = 12;
 std::vector<std::string> speech_codecs(const Description& description) {
   std::vector<std::string> names;
   if (description.text.empty()) return names;
-  const body::Sdp sdp(description.text);
-  for (const body::SdpStream& stream : sdp.streams()) {
+  const auto sdp = body::read_sdp(description.text);
+  for (const body::SdpStream& stream : sdp->streams()) {
     if (!iequals(stream.type, "audio") || !stream.is_active()) continue;
     for (const body::SdpCodec& codec : stream.codecs) {
       const auto is_same = [&](std::string_view name) { return iequals(name, codec.name); };

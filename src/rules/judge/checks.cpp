@@ -41,7 +41,8 @@ class CheckRun {
   Outcome run(const ipsec::Secrets* secrets) {
     if (row_.check == Check::holds && values_.holds(row_.requirement)) return Outcome::kept;
     observed_ = values_.select(row_.select);
-    if (observed_.not_applicable || (observed_.empty() && row_.optional)) return Outcome::not_judged;
+    if (observed_.not_applicable || (observed_.empty() && row_.optional))
+      return row_.check == Check::holds ? Outcome::passed_over : Outcome::not_judged;
     if (observed_.lacks_source()) return missing(row_.select);
     switch (row_.check) {
       case Check::present:
@@ -160,7 +161,7 @@ class CheckRun {
       if (agrees(&expected)) return Outcome::kept;
       tainted = tainted || is_tainted(selector, values_.context());
     }
-    return tainted ? Outcome::not_judged : judge_mismatch(primary);
+    return tainted ? Outcome::passed_over : judge_mismatch(primary);
   }
 
   // Of two long lists that differ in one entry, only that entry is worth showing.
@@ -299,9 +300,8 @@ bool is_verbatim_copy(const Row& row, const ims::Context& context) {
   if (!evidence.message) return false;
   const auto own = context.message().elements(row.select.header);
   const auto earlier = evidence.message->message->elements(evidence.header_for(row.select.header));
-  const auto same = [](const sip::Element& a, const sip::Element& b) { return a.text == b.text; };
-  return evidence.reversed ? std::equal(own.begin(), own.end(), earlier.rbegin(), earlier.rend(), same)
-                           : std::equal(own.begin(), own.end(), earlier.begin(), earlier.end(), same);
+  return own.pairs_with(earlier, evidence.reversed,
+                        [](const sip::Element& a, const sip::Element& b) { return a.text == b.text; });
 }
 
 Outcome doubt(const Row& row, std::string_view cause, Explanation& explanation) {

@@ -13,10 +13,12 @@ class Secrets;
 
 namespace imslint::rules {
 
+// Over the items of a row, the last of these counts.
 enum class Outcome : std::uint8_t {
+  not_judged,  // nothing to compare
   kept,
-  not_judged,  // nothing to compare, or the expected value was itself at fault
-  unknown,     // the evidence is not in the capture
+  passed_over,  // not kept, but the expected value was itself at fault, or there is none to show
+  unknown,      // the evidence is not in the capture
   broken,
 };
 

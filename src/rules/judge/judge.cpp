@@ -50,6 +50,11 @@ Judge::Judge(const Settings& settings, const ipsec::Secrets* secrets)
   }
 }
 
+void Judge::turn_to(JudgeMemory& memory) {
+  memory_ = &memory;
+  evaluation_.draw_on(memory.budget);
+}
+
 void Judge::start(const ims::Context& context, Advertised& advertised) {
   const Profile& profile = *settings_.profile;
   evaluation_.start(context);
@@ -145,30 +150,55 @@ void Judge::choose_conditions(const Table& table, bool list) {
 void Judge::judge_table(const Table& table, bool is_own) {
   table_ = &table;
   choose_conditions(table, is_own);
-  for (const auto [rule, needs_its_condition] : shortlists_.of(table, evaluation_)) {
-    if (needs_its_condition && !evaluation_.holds(rule->when)) continue;
-    // Whether such a row is kept or has nothing to compare matters only to the list of passed rows.
-    if (settings_.list_passed || !is_verbatim_copy(*rule->row, evaluation_.context())) judge_rule(*rule);
+  const ims::Context& context = evaluation_.context();
+  const Shortlist& list = shortlists_.of(table, evaluation_);
+  // By churn. A key is 0 where it must not become a precedent.
+  std::array<std::uint64_t, 4> keys{};
+  std::array<bool, 4> has_precedent{};
+  for (std::size_t churn = 0; churn < list.batches.size(); ++churn) {
+    if (list.batches[churn].seed == 0) continue;
+    keys[churn] = list.batches[churn].key(context);
+    has_precedent[churn] = memory_->precedents.has(keys[churn]);
+  }
+  for (const Shortlist::Entry& entry : list.entries) {
+    const auto churn = static_cast<std::size_t>(entry.churn);
+    if (!has_precedent[churn] && !judge_entry(entry)) keys[churn] = 0;
+  }
+  for (const std::uint64_t key : keys) {
+    if (key != 0 && !evaluation_.budget().is_spent()) memory_->precedents.add(key);
   }
 }
 
-void Judge::judge_rule(const Rule& rule) {
+// True if it gave no finding, and would give none whatever else is wrong.
+bool Judge::judge_entry(const Shortlist::Entry& entry) {
+  const Rule& rule = *entry.rule;
+  // Whether a mere copy is kept or has nothing to compare matters only to the list of passed rows.
+  if (!settings_.list_passed && is_verbatim_copy(*rule.row, evaluation_.context())) return true;
+  if (entry.needs_its_condition && !evaluation_.holds(rule.when)) return true;
+  const std::optional<Outcome> outcome = judge_rule(rule);
+  return outcome == Outcome::kept || outcome == Outcome::not_judged;
+}
+
+std::optional<Outcome> Judge::judge_rule(const Rule& rule) {
   const Row& row = *rule.row;
-  if (has_given_up_) return;
+  if (has_given_up_) return std::nullopt;
   const sip::Message& message = evaluation_.context().message();
   if (!reported_.empty()) {
     const auto has_finding = [&](std::uint32_t item) { return is_reported(row.header_key, item); };
-    if (has_finding(row.item_key) || std::ranges::any_of(row.covered_by, has_finding)) return;
+    if (has_finding(row.item_key) || std::ranges::any_of(row.covered_by, has_finding)) return std::nullopt;
     // A body that is labelled wrongly cannot be read.
     const auto content_type = static_cast<std::uint32_t>(sip::HeaderId::content_type);
     if (row.header == "Message-body" && !message.body().empty() && is_reported(content_type, kAnyItem))
-      return;
+      return std::nullopt;
   }
 
   const Outcome outcome = judge_row(rule);
-  if (evaluation_.budget().is_spent()) return give_up(rule);
+  if (evaluation_.budget().is_spent()) {
+    give_up(rule);
+    return Outcome::unknown;
+  }
   if (outcome == Outcome::kept && settings_.list_passed) judgement_.passed.emplace_back(rule.id);
-  if (outcome == Outcome::kept || outcome == Outcome::not_judged) return;
+  if (outcome != Outcome::broken && outcome != Outcome::unknown) return outcome;
   const std::string_view line = line_of(row);
   if (outcome == Outcome::broken) {
     add_finding(rule, row.header, sender_verdict(), line);
@@ -178,6 +208,7 @@ void Judge::judge_rule(const Rule& rule) {
     add_finding(rule, row.header, Verdict::inconclusive, line);
   }
   explanation_ = {};
+  return outcome;
 }
 
 std::string_view Judge::line_of(const Row& row) const {
@@ -197,7 +228,7 @@ Outcome Judge::judge_row(const Rule& rule) {
       evaluation_.set_item(items, i);
       if (!evaluation_.holds(rule.when)) continue;
       const Outcome of_item = run_check(row, evaluation_, secrets_, explanation_);
-      if (of_item != Outcome::not_judged) outcome = of_item;
+      outcome = std::max(outcome, of_item);
     }
     evaluation_.release(items.begin);
   }
@@ -222,10 +253,11 @@ void Judge::give_up(const Rule& rule) {
   doubt(*rule.row, "this row and the later ones take too long on values of this size", explanation_);
   add_finding(rule, rule.row->header, Verdict::inconclusive, {});
   explanation_ = {};
-  notices_->add("work-limit", evaluation_.context().current->envelope.frame,
-                "the lists or bodies of this message, or of one that it is compared with, are too large; "
-                "it was judged only up to " +
-                    rule.id);
+  memory_->notices.add(
+      "work-limit", evaluation_.context().current->envelope.frame,
+      "the lists or bodies of this message, or of one that it is compared with, are too large; "
+      "it was judged only up to " +
+          rule.id);
 }
 
 void Judge::record_fault(const Row& row) {
@@ -301,8 +333,8 @@ void Judge::record_sms() {
   const body::SmsPdu* pdu = evaluation_.bodies().decoded_sms(context.message().body());
   if (!pdu) return;
   if (!pdu->unavailable.empty()) {
-    notices_->add_once("sms-not-decoded", context.current->envelope.frame,
-                       "SMS bodies were not judged: " + pdu->unavailable);
+    memory_->notices.add_once("sms-not-decoded", context.current->envelope.frame,
+                              "SMS bodies were not judged: " + pdu->unavailable);
   }
   for (const body::SmsField& field : pdu->fields) {
     if (field.name != "TP-UD" && field.name != "RP-User-Data")

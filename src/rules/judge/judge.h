@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "base/notice.h"
 #include "rules/judge/checks.h"
+#include "rules/judge/memory.h"
 #include "rules/judge/results.h"
 #include "rules/judge/shortlists.h"
 #include "rules/load/settings.h"
@@ -25,8 +25,8 @@ class Judge {
   // `secrets` may be null.
   Judge(const Settings& settings, const ipsec::Secrets* secrets);
 
-  // Where its notices go from now on. It must be called before the first message.
-  void report_to(Notices& notices) { notices_ = &notices; }
+  // Whose messages come next. It must be called before the first.
+  void turn_to(JudgeMemory& memory);
   // Turns to a message, and learns what it advertises.
   void start(const ims::Context& context, Advertised& advertised);
   // What its place among the other messages has shown. `lapses` must last until it is judged.
@@ -69,7 +69,9 @@ class Judge {
   void judge_general(const Table& table);
   void choose_conditions(const Table& table, bool list);
   void judge_table(const Table& table, bool is_own);
-  void judge_rule(const Rule& rule);
+  bool judge_entry(const Shortlist::Entry& entry);
+  // Nothing if an earlier finding has made the rule needless.
+  std::optional<Outcome> judge_rule(const Rule& rule);
   Outcome judge_row(const Rule& rule);
   void give_up(const Rule& rule);
   void judge_lapses();
@@ -87,7 +89,7 @@ class Judge {
 
   const Settings& settings_;
   const ipsec::Secrets* secrets_;
-  Notices* notices_ = nullptr;
+  JudgeMemory* memory_ = nullptr;
   const Rule* syntax_rule_ = nullptr;
   const Table* table_ = nullptr;  // whose rows are being judged
   std::vector<LapseRule> lapse_rules_;

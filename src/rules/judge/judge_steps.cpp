@@ -21,9 +21,10 @@ std::vector<Finding> Judge::judge_beside(const Table& table, bool is_sure) {
 
   table_ = &table;
   choose_conditions(table, false);
-  for (const auto [rule, needs_its_condition] : shortlists_.of(table, evaluation_)) {
+  for (const Shortlist::Entry& entry : shortlists_.of(table, evaluation_).entries) {
+    const Rule* rule = entry.rule;
     const bool is_own = rule->id.starts_with(table.id) && rule->id[table.id.size()] == '/';
-    if (is_own && (!needs_its_condition || evaluation_.holds(rule->when))) judge_rule(*rule);
+    if (is_own && (!entry.needs_its_condition || evaluation_.holds(rule->when))) judge_rule(*rule);
   }
   drop_muted();
 

@@ -1,20 +1,59 @@
 #include "rules/judge/shortlists.h"
 
+#include "base/fingerprint.h"
+#include "rules/load/rule_set.h"
+
 namespace imslint::rules {
 
-const std::vector<Shortlists::Entry>& Shortlists::of(const Table& table, const Evaluation& evaluation) {
+std::uint64_t Shortlist::Batch::key(const ims::Context& context) const {
+  std::uint64_t key = mix(seed, context.call_marks ? *context.call_marks & reads.call_marks : 0);
+  for (const Input& input : reads.inputs) key = mix(key, fingerprint_of(input, context));
+  return key;
+}
+
+const Shortlist& Shortlists::of(const Table& table, const Evaluation& evaluation) {
   constexpr std::size_t kMaxLists = 4096;
   if (lists_.size() == kMaxLists) lists_.clear();
-  const auto [known, is_new] = lists_.try_emplace({&table, evaluation.bits()});
+  Key key{&table, analysed(table).bits};
+  for (std::size_t word = 0; word < key.bits.size(); ++word) key.bits[word] &= evaluation.bits()[word];
+  const auto [known, is_new] = lists_.try_emplace(key);
   if (!is_new) return known->second;
+  std::uint64_t seed = fingerprint(table.id);
+  for (const std::uint64_t word : key.bits) seed = mix(seed, word);
+  return known->second = draw_up(table, evaluation, seed);
+}
+
+const Shortlists::Analysed& Shortlists::analysed(const Table& table) {
+  const auto [known, is_new] = tables_.try_emplace(&table);
+  Analysed& found = known->second;
+  if (!is_new) return found;
   for (const Rule& rule : table.rules) {
+    const RuleInputs& reads = found.reads.emplace_back(inputs_of(rule, settings_.rules->vocabulary()));
+    for (std::size_t word = 0; word < found.bits.size(); ++word) found.bits[word] |= reads.bits[word];
+  }
+  return found;
+}
+
+Shortlist Shortlists::draw_up(const Table& table, const Evaluation& evaluation, std::uint64_t seed) {
+  Shortlist list;
+  for (std::size_t i = 0; i < table.rules.size(); ++i) {
+    const Rule& rule = table.rules[i];
     if (rule.row->check == Check::none || rule.row->check >= Check::well_formed || !is_in_force(rule))
       continue;
     const std::optional<bool> holds = evaluation.settled_by_bits(rule.when);
+    if (!holds.value_or(true)) continue;
+    const RuleInputs& reads = analysed(table).reads[i];
+    // To be listed as passed, a row must be run.
+    const Churn churn = settings_.list_passed ? Churn::each_message : reads.churn;
     // The condition of a row with "each" is evaluated for each item.
-    if (holds.value_or(true)) known->second.push_back({&rule, !holds.has_value() && !rule.row->each});
+    list.entries.push_back({&rule, !holds.has_value() && !rule.row->each, churn});
+    if (churn == Churn::each_message) continue;
+    Shortlist::Batch& batch = list.batches[static_cast<std::size_t>(churn)];
+    batch.seed = mix(seed, static_cast<std::uint64_t>(churn)) | 1U;
+    batch.reads.call_marks |= reads.call_marks;
+    for (const Input& input : reads.inputs) batch.reads.add(input);
   }
-  return known->second;
+  return list;
 }
 
 bool Shortlists::is_in_force(const Rule& rule) const {

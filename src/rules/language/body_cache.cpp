@@ -1,13 +1,13 @@
 #include "rules/language/body_cache.h"
 
+#include "body/sdp_cache.h"
 #include "wireshark/sms_decoder.h"
 
 namespace imslint::rules {
 namespace {
 
-template <class Decoded>
-const Decoded* find_decoded(const std::deque<std::pair<std::string_view, Decoded>>& entries,
-                            std::string_view bytes) {
+template <class Entries>
+auto find_decoded(const Entries& entries, std::string_view bytes) -> decltype(&entries.front().second) {
   for (const auto& [source, decoded] : entries) {
     if (source.data() == bytes.data() && source.size() == bytes.size()) return &decoded;
   }
@@ -24,8 +24,8 @@ const body::Parts& BodyCache::parts(const sip::Message& message) {
 }
 
 const body::Sdp& BodyCache::sdp(std::string_view text) {
-  if (const auto* known = find_decoded(descriptions_, text)) return *known;
-  return descriptions_.emplace_back(text, text).second;
+  if (const auto* known = find_decoded(descriptions_, text)) return **known;
+  return *descriptions_.emplace_back(text, body::read_sdp(text)).second;
 }
 
 const body::XmlDocument& BodyCache::xml(std::string_view text) {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <deque>
+#include <memory>
 #include <string_view>
+#include <vector>
 
 #include "body/multipart.h"
 #include "body/sdp.h"
@@ -28,7 +30,7 @@ class BodyCache {
   using Entries = std::deque<std::pair<std::string_view, Decoded>>;
 
   Entries<body::Parts> parts_;
-  Entries<body::Sdp> descriptions_;
+  std::vector<std::pair<std::string_view, std::shared_ptr<const body::Sdp>>> descriptions_;
   Entries<body::XmlDocument> documents_;
   Entries<body::SmsPdu> pdus_;
 };

@@ -33,7 +33,7 @@ void Evaluation::start(const ims::Context& context) {
   stack_.shrink_to(0);
   if (!kept_.empty()) kept_.clear();
   bodies_.clear();
-  budget_.start_message(context.message().text().size());
+  budget_->start_message(context.message().text().size());
   item_ = {};
   obstacle_ = {};
   set_table_conditions(0);
@@ -61,7 +61,7 @@ void Evaluation::set_capabilities(std::uint64_t capabilities) {
   if (!marks) return;
   for (const std::size_t index : vocabulary_.lasting_facts) {
     const std::uint64_t mark = vocabulary_.facts[index].call_mark;
-    if ((*marks & mark) == 0 && (!holds_fact(index) || budget_.is_spent())) continue;
+    if ((*marks & mark) == 0 && (!holds_fact(index) || budget_->is_spent())) continue;
     *marks |= mark;
     facts_[index] = 1;
   }
@@ -122,7 +122,7 @@ bool Evaluation::passes(const Test& test, const Value& item) {
   if (test.relation != Test::Relation::exists && !subject.empty()) {
     const Selection operands = test.operand ? select(*test.operand) : Selection{};
     const auto settles = [&](const Value& value, std::string_view operand) {
-      return !budget_.spend_on_comparing(value.text, operand) || relates(value, test.relation, operand);
+      return !budget_->spend_on_comparing(value.text, operand) || relates(value, test.relation, operand);
     };
     for (std::size_t i = subject.begin; i < subject.end && !fits; ++i) {
       for (const std::string& literal : test.literals) fits = fits || settles(stack_[i], literal);
@@ -136,8 +136,8 @@ bool Evaluation::passes(const Test& test, const Value& item) {
 
 Selection Evaluation::select(const Selector& selector, const Value& item) {
   Selection selection{stack_.size()};
-  if (!budget_.is_spent()) push_root(selector, item, selection);
-  budget_.spend(4 * (stack_.size() - selection.begin));
+  if (!budget_->is_spent()) push_root(selector, item, selection);
+  budget_->spend(4 * (stack_.size() - selection.begin));
   for (const Step& step : selector.steps) {
     if (step.op == Op::first) {
       release(std::min(stack_.size(), selection.begin + 1));
@@ -210,10 +210,10 @@ void Evaluation::push_root(const Selector& selector, const Value& item, Selectio
 void Evaluation::push_header(const Selector& selector, const sip::Message& message,
                              const ims::Evidence* evidence) {
   if (selector.header == sip::HeaderId::other) {
-    budget_.spend(message.headers().size());
+    budget_->spend(message.headers().size());
     for (const sip::Header& header : message.headers()) {
       if (!iequals(header.name(), selector.name)) continue;
-      budget_.spend(header.value().size());
+      budget_->spend(header.value().size());
       std::string_view rest = header.value();
       do {
         const std::size_t length = sip::list_item_length(rest);
@@ -225,7 +225,8 @@ void Evaluation::push_header(const Selector& selector, const sip::Message& messa
   }
   const sip::HeaderId id = evidence ? evidence->header_for(selector.header) : selector.header;
   const auto elements = message.elements(id);
-  for (const sip::Element& element : elements) push(Value{element.text, Kind::element, id, &element});
+  for (std::size_t i = 0; i < elements.size(); ++i)
+    push(Value{elements[i].text, Kind::element, id, &elements.packed(i)});
   if (evidence && evidence->reversed) stack_.reverse_from(stack_.size() - elements.size());
 }
 

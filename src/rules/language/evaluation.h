@@ -34,8 +34,14 @@ class Evaluation {
   // The truth of each name, by Condition::Type from `circumstance` on.
   using Bits = std::array<std::uint64_t, 4>;
 
+  static std::size_t word_of(Condition::Type type) {
+    return static_cast<std::size_t>(type) - static_cast<std::size_t>(Condition::Type::circumstance);
+  }
+
   Evaluation(const Vocabulary& vocabulary, const Profile& profile, bool lab_mode);
 
+  // It must be called before the first message.
+  void draw_on(WorkBudget& budget) { budget_ = &budget; }
   void start(const ims::Context& context);
   // Forgets the facts, which may depend on capabilities, and settles those that last for the call.
   void set_capabilities(std::uint64_t capabilities);
@@ -63,7 +69,7 @@ class Evaluation {
   // Why a body could not be looked into since the last call, or nothing.
   std::string_view take_obstacle() { return std::exchange(obstacle_, {}); }
   // Once a message has used up its share of work, selections are empty and outcomes mean nothing.
-  WorkBudget& budget() { return budget_; }
+  WorkBudget& budget() { return *budget_; }
   const ims::Context& context() const { return *context_; }
   const BodyCache& bodies() const { return bodies_; }
 
@@ -73,9 +79,6 @@ class Evaluation {
   bool lacks_header(const Selector& selector) const;
   bool holds_compound(const Condition& condition);
   bool holds_fact(std::size_t index);
-  static std::size_t word_of(Condition::Type type) {
-    return static_cast<std::size_t>(type) - static_cast<std::size_t>(Condition::Type::circumstance);
-  }
   std::uint64_t& bits_of(Condition::Type type) { return bits_[word_of(type)]; }
   bool is_set(const Condition& name) const { return (bits_[word_of(name.type)] >> name.index & 1U) != 0; }
   void push_root(const Selector& selector, const Value& item, Selection& selection);
@@ -119,7 +122,7 @@ class Evaluation {
   std::size_t item_position_ = 0;
   std::deque<std::string> kept_;
   BodyCache bodies_;
-  WorkBudget budget_;
+  WorkBudget* budget_ = nullptr;
   std::string_view obstacle_;
   Address network_address_;
   std::string network_host_;

@@ -40,7 +40,7 @@ void Evaluation::apply_to_sdp(const Step& step, const Value& value) {
     if (std::string error = body::sdp_error(value.text); !error.empty()) push(keep(std::move(error)));
     return;
   }
-  if (!budget_.spend(bodies_.sdp_count())) return;
+  if (!budget_->spend(bodies_.sdp_count())) return;
   const body::Sdp& sdp = bodies_.sdp(value.text);
   if (step.op == Op::line) return push_lines(sdp.lines(), step.argument, Kind::token);
   if (step.op == Op::bandwidth) return push_lines(sdp.lines(), step.argument, Kind::number);
@@ -151,7 +151,7 @@ bool Evaluation::apply_to_section(const Step& step, const body::SdpSection& sect
 bool Evaluation::apply_to_codec(const Step& step, const Value& value) {
   const auto& codec = sdp_part<body::SdpCodec>(value);
   std::string_view parameters = codec.parameters;
-  if (step.op == Op::param || step.op == Op::parameters) budget_.spend(parameters.size());
+  if (step.op == Op::param || step.op == Op::parameters) budget_->spend(parameters.size());
   switch (step.op) {
     case Op::param:
       while (const auto found = sip::take_named_param(parameters, step.argument, ';')) push(*found);

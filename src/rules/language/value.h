@@ -40,7 +40,7 @@ struct Value {
   std::string_view text;
   Kind kind = Kind::token;
   sip::HeaderId header = sip::HeaderId::other;  // of an element
-  // The sip::Element, the body's sip::Message, the body::Part, the XML element or that part of the SDP.
+  // The sip::PackedElement, the body's sip::Message, the body::Part, the XML element or that part of the SDP.
   const void* detail = nullptr;
   const body::XmlDocument* document = nullptr;
 };

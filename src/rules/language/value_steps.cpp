@@ -9,8 +9,8 @@
 namespace imslint::rules {
 namespace {
 
-const sip::Element& element_of(const Value& value) {
-  return *static_cast<const sip::Element*>(value.detail);
+sip::Element element_of(const Value& value) {
+  return static_cast<const sip::PackedElement*>(value.detail)->at(value.text.data());
 }
 
 bool is_via_element(const Value& value) {
@@ -45,7 +45,7 @@ std::string_view nth_word(std::string_view& text, std::size_t number) {
 }  // namespace
 
 void Evaluation::apply_to_value(const Step& step, const Value& value) {
-  if (!budget_.spend(value.text.size())) return;
+  if (!budget_->spend(value.text.size())) return;
   if (value.kind >= Kind::session && apply_to_sdp_part(step, value)) return;
   if (step.op >= Op::session) return apply_to_sdp(step, value);
   std::string_view text = value.text;

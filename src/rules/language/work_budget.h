@@ -35,7 +35,7 @@ class WorkBudget {
   static constexpr std::int64_t kPerStep = 16;
   static constexpr std::int64_t kPerByte = 256;
   static constexpr std::int64_t kPerMessage = 64 << 10;
-  static constexpr std::int64_t kReserve = 256 << 20;
+  static constexpr std::int64_t kReserve = 32 << 20;
 
   std::int64_t left_ = kReserve;
 };
