@@ -189,6 +189,8 @@ void Call::on_response(Context& context, const Losses& losses) {
   } else if (message.status() >= 200) {
     context.set(Fact::first_reliable, transaction.reliables.empty() && !transaction.lacks_reliable &&
                                           !losses.since(transaction.first, response->sender()));
+    transaction.is_answered = true;
+    if (transaction.method != "INVITE") return;
     transaction.final_response = response;
   }
   if (!transaction.tagged_response && message.status() > 100 && !message.to_tag().empty()) {

@@ -67,7 +67,7 @@ bool Call::has_other_leg_in(const Observed& observed) const {
 
 bool Call::is_over() const {
   const auto is_open = [](const Transaction& transaction) {
-    return transaction.creates_dialog && !transaction.final_response;
+    return transaction.creates_dialog && !transaction.is_answered;
   };
   return std::none_of(dialogs_.begin(), dialogs_.end(), is_live) &&
          (!dialogs_.empty() || std::none_of(transactions_.begin(), transactions_.end(), is_open));
@@ -152,10 +152,9 @@ Dialog& Call::add_dialog() {
 Transaction& Call::add_transaction(const ObservedPtr& message) {
   if (transactions_.size() == kMaxTransactions) {
     const auto ended = std::find_if(transactions_.begin(), transactions_.end(),
-                                    [](const auto& old) { return old.final_response; });
+                                    [](const auto& old) { return old.is_answered; });
     transactions_.erase(ended == transactions_.end() ? transactions_.begin() + 1 : ended);
   }
-  transactions_.reserve(6);
   return transactions_.emplace_back(message);
 }
 
@@ -208,7 +207,7 @@ Transaction* Call::invite_for(const Observed& request) {
       });
   Transaction* last = open_invite(request.sender());
   const bool last_waits = last && !last->acknowledged;
-  if (numbered != transactions_.rend() && !(numbered->acknowledged && last_waits && last->final_response))
+  if (numbered != transactions_.rend() && !(numbered->acknowledged && last_waits && last->is_answered))
     return &*numbered;
   return last_waits ? last : nullptr;
 }

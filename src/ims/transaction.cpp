@@ -23,7 +23,7 @@ int Transaction::fit(const Observed& response) const {
   const int agreed =
       static_cast<int>(same_method) + static_cast<int>(same_number) + static_cast<int>(same_call);
   if (agreed == 3 && same_branch) return 4;
-  if (final_response) return 0;
+  if (is_answered) return 0;
   // Forks may use the same numbers.
   if (!same_branch)
     return agreed == 3 && (asked.to_tag().empty() || asked.to_tag() == answer.to_tag()) ? 2 : 0;

@@ -37,6 +37,8 @@ struct Transaction {
   bool creates_dialog = false;
   bool acknowledged = false;
   bool lacks_reliable = false;  // a PRACK told of a response that is not in the capture
+  bool is_answered = false;     // finally
+  // Nothing follows the final response to another method than INVITE, so that is not kept.
   ObservedPtr tagged_response;
   ObservedPtr final_response;
   std::vector<Reliable> reliables;

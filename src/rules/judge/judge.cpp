@@ -153,8 +153,9 @@ void Judge::judge_table(const Table& table, bool is_own) {
   const ims::Context& context = evaluation_.context();
   const Shortlist& list = shortlists_.of(table, evaluation_);
   // By churn. A key is 0 where it must not become a precedent.
-  std::array<std::uint64_t, 4> keys{};
-  std::array<bool, 4> has_precedent{};
+  constexpr std::size_t kChurns = static_cast<std::size_t>(Churn::each_message) + 1;
+  std::array<std::uint64_t, kChurns> keys{};
+  std::array<bool, kChurns> has_precedent{};
   for (std::size_t churn = 0; churn < list.batches.size(); ++churn) {
     if (list.batches[churn].seed == 0) continue;
     keys[churn] = list.batches[churn].key(context);

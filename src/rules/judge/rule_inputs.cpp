@@ -21,7 +21,12 @@ Churn churn_of(const Input& input) {
   const bool is_of_call = input.root == Root::request_uri || input.root == Root::start_line ||
                           input.source == ims::Source::target ||
                           is_any({route, record_route, cseq, rack, rseq, session_id, p_asserted_identity});
-  return is_of_call ? Churn::each_call : Churn::seldom;
+  if (is_of_call) return Churn::each_call;
+  const bool is_of_ue =
+      input.root == Root::ue_address || input.root == Root::ue_port || input.root == Root::carriage ||
+      is_any({contact, security_client, security_server, security_verify, p_preferred_identity,
+              p_associated_uri, p_called_party_id, p_access_network_info, www_authenticate});
+  return is_of_ue ? Churn::each_ue : Churn::seldom;
 }
 
 class InputFinder {
@@ -96,10 +101,11 @@ std::uint64_t fingerprint_of_variable(Root root, const ims::Observed& observed, 
       return fingerprint(context.ue_host, is_logged);
     case Root::network_address:
       return fingerprint(as_text(observed.network_end().address.bytes()), is_logged);
+    case Root::transport:
+      return static_cast<std::uint64_t>(envelope.transport) << 1 | is_logged;
     default:
       return std::uint64_t{observed.ue_end().port} << 32 | std::uint64_t{observed.network_end().port} << 16 |
-             static_cast<std::uint64_t>(envelope.transport) << 8 | (observed.from_ue() ? 4U : 0U) |
-             (envelope.is_protected ? 2U : 0U) | is_logged;
+             (observed.from_ue() ? 4U : 0U) | (envelope.is_protected ? 2U : 0U) | is_logged;
   }
 }
 

@@ -20,7 +20,7 @@ struct Input {
 };
 
 // How often what a rule reads is new.
-enum class Churn : std::uint8_t { seldom, each_call, each_body, each_message };
+enum class Churn : std::uint8_t { seldom, each_ue, each_call, each_body, each_message };
 
 // All that a rule and its condition can read of a message and its context, beside the profile.
 struct RuleInputs {

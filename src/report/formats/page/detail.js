@@ -77,6 +77,14 @@ function procedureSteps(procedure) {
       procedure.steps.map((step) => [step.step, step.name, frame(step), tag(step.verdict)])));
 }
 
+function callMedia({ codec, access, media = [] }) {
+  if (!codec && !access?.length && !media.length) return null;
+  const millis = (value) => (value === null ? "-" : `${value} ms`);
+  return el("div", "", el("h2", "", "Media of the call"), facts([["codec", codec], ["access", access?.join(", then ")]]),
+    media.length ? table(["stream", "packets", "lost", "jitter", "longest gap"], media.map((stream) =>
+      [`${stream.type} ${stream.direction}`, stream.packets, stream.lost, millis(stream.jitter_ms), millis(stream.longest_gap_ms)])) : null);
+}
+
 function drawDetail(message) {
   const folded = (title, content) => el("details", "", el("summary", "", title), content);
   const isOpen = (finding) => standing(finding) === "inconclusive";
@@ -94,6 +102,7 @@ function drawDetail(message) {
     decided.length && open.length ? folded(`${open.length} inconclusive`, open) : open,
     messageText(message),
     message.sms ? el("div", "", el("h2", "", "SMS"), facts(Object.entries(message.sms))) : null,
+    message.flow.calls.slice(0, 1).map(callMedia).filter(Boolean),
     message.passed ? folded(`${counted(message.passed.length, "rule")} passed`, el("pre", "", message.passed.join("\n"))) : null,
     message.flow.procedures.map(procedureSteps)));
   byId("detail").scrollTop = 0;

@@ -82,6 +82,10 @@ function ueCard(ue) {
     [name, supported ? "yes" : "no", source]);
   return el("details", "", el("summary", "", `UE ${ue.address} ${ue.model ?? ""}`),
     el("p", "", ue.identities.join(", ")),
+    facts([
+      ...(ue.security ?? []).map(({ mechanism, source, frame }) => ["security", `${mechanism} (${source}) from frame ${frame}`]),
+      ...(ue.inferred ?? []).map(({ name, value, frame }) => [`inferred ${name}`, `${value}, from frame ${frame}`]),
+    ]),
     capabilities.length ? table(["capability", "supported", "source"], capabilities) : null);
 }
 
