@@ -20,7 +20,7 @@ target_compile_definitions(fuzz_support PRIVATE IMSLINT_SAMPLES="${PROJECT_SOURC
 # Optimising the targets themselves costs build time and gains nothing.
 target_compile_options(fuzz_support PRIVATE -O0)
 add_custom_target(fuzzers)
-foreach(name capture dialogue text body keys settings)
+foreach(name capture dialogue text header body keys settings)
   add_executable(${name}_fuzzer tests/fuzz/${name}_fuzzer.cpp)
   target_link_libraries(${name}_fuzzer PRIVATE fuzz_support)
   target_compile_options(${name}_fuzzer PRIVATE -O0)

@@ -7,12 +7,16 @@ import re
 import struct
 import subprocess
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from tracegen import Options, generate
+from tracegen import Options, Trace, generate, packets
 from tracegen.keys import KEY_FORMS
+from tracegen.packets import Endpoint
 from tracegen.player import Sent
+from tracegen.wire import START_MICROSECONDS, Frame
+from tracegen.workloads import rtp_and_downloads
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"
@@ -20,7 +24,7 @@ SHARED = ROOT.parent / "shared"
 FLOWS = ("registration", "sms", "faults", "calls")
 # These follow a registration.
 EPISODES = ("mo-cancelled", "mo-forked", "mt-cancelled", "reregister", "reauthenticate", "deregister")
-RECORDS_PER_SEED = 8
+RECORDS_PER_SEED = 4
 
 
 def shared(*patterns: str) -> Iterator[bytes]:
@@ -56,6 +60,33 @@ def as_log(messages: list[Sent]) -> bytes:
         b"sending" if sent.sender == "ue" else b"received", sent.data) for sent in messages)
 
 
+def capture_of(*ip_packets: bytes) -> bytes:
+    return Trace([Frame(START_MICROSECONDS + 20_000 * index, packets.ethernet(packet, True))
+                  for index, packet in enumerate(ip_packets)], []).pcap()
+
+
+def carried_and_media() -> Iterator[bytes]:
+    """SIP in HEP and TZSP, an ICMP error for it, and the RTP that it announces."""
+    trace = generate("call", Options(esp=False))
+    handset = trace.handsets[0]
+    ue, pcscf = Endpoint(handset.address.packed, 5060), Endpoint(handset.pcscf.packed, 5060)
+    probe, collector = Endpoint(bytes((203, 0, 113, 8)), 40000), Endpoint(bytes((203, 0, 113, 9)), 37008)
+    register, invite, progress = (trace.frames[trace.frame(label) - 1].data
+                                  for label in ("register", "invite", "invite-183"))
+    copy = packets.hep(ue, pcscf, trace.messages[trace.frame("register")].data)
+    for payload in (copy, b"\1\0\0\1\0\x0a\1\x55\1" + register):
+        yield capture_of(packets.ip(probe.address, collector.address, packets.UDP,
+                                    packets.udp(probe, collector, payload)))
+    yield capture_of(*(packets.ip(probe.address, collector.address, packets.TCP,
+                                  packets.tcp(probe, collector, at, 0, packets.ACK, copy[at:at + 500]))
+                       for at in range(0, len(copy), 500)))
+    unreachable = packets.ip(pcscf.address, ue.address, 1, b"\3\3" + bytes(6) + register[14:80])
+    yield capture_of(register[14:], unreachable)
+    media = [packet for packet, _ in islice(rtp_and_downloads(handset), 40) if len(packet) < 100]
+    yield capture_of(invite[14:], *media)
+    yield capture_of(invite[14:], progress[14:], *media)
+
+
 def capture_seeds(_build: Path) -> Iterator[bytes]:
     whole = [path.read_bytes() for path in sorted(SAMPLES.glob("*.pcap"))]
     # A changed packet fails its integrity check, so most seeds have no cipher.
@@ -65,7 +96,8 @@ def capture_seeds(_build: Path) -> Iterator[bytes]:
     yield from whole
     yield gzip.compress(whole[-1], mtime=0)
     yield as_log(next(conversations()))
-    for capture in (*whole, *shared("captures/*/*.pcap*")):
+    yield from carried_and_media()
+    for capture in (*whole, *shared("captures/*/*.pcap*", "cases/inputs/*/*.pcap", "cases/causes/*/*.pcap")):
         yield from excerpts(capture)
 
 
@@ -77,8 +109,9 @@ def dialogue_seeds(_build: Path) -> Iterator[bytes]:
 
     for messages in conversations():
         yield b"".join(entry(sent, 0) for sent in messages)
-        for first in range(0, len(messages), 4):
-            yield b"".join(entry(sent, 12 * (first % 8 == 4)) for sent in messages[first:first + 6])
+        for first in range(len(messages)):
+            for count in (1, 3):
+                yield b"".join(entry(sent, 12 * (first % 4 == 3)) for sent in messages[first:first + count])
     for message in shared("vectors/rfc4475/*.dat"):
         yield b"@@\x00\x0c\x01" + message
 
@@ -91,6 +124,17 @@ def text_seeds(_build: Path) -> Iterator[bytes]:
     yield b"\x20\x20" + as_log(next(conversations())[:2]).decode().encode("utf-16")
     for message in shared("vectors/rfc4475/*.dat"):
         yield b"\x08\x31" + message
+    for log in shared("cases/*/*/*.log", "cases/*/*/*.txt"):
+        yield b"\x20\x20" + log[:3000]
+
+
+def header_seeds(_build: Path) -> Iterator[bytes]:
+    messages = [sent.data for conversation in conversations() for sent in conversation]
+    for text in (*messages, *shared("vectors/rfc4475/*.dat", "cases/verdicts/*/*.log")):
+        for name, value in re.findall(rb"(?m)^([\w-]+):(.*?)\r?$", text):
+            yield b"%s:%s\n%s" % (name, value, value.swapcase())
+    for name in re.findall(rb'"([A-Z][\w-]+)"', (ROOT / "src/sip/header_id.cpp").read_bytes()):
+        yield name + b": a;b=1\n<sip:a@b>"
 
 
 def body_seeds(_build: Path) -> Iterator[bytes]:
@@ -117,18 +161,38 @@ def key_seeds(_build: Path) -> Iterator[bytes]:
     yield from shared("captures/*/*.esp_sa", "captures/*/*.txt")
 
 
+def standing_alone(file: dict[str, Any], names: dict[str, list[dict[str, Any]]]) -> bytes:
+    """A rule file with the definitions of the names that it uses."""
+    words = set(re.findall(r"[\w-]+", json.dumps(file)))
+    while True:
+        used = {kind: [each for each in known if each["name"] in words] for kind, known in names.items()}
+        used = {kind: [{**each, "text": "x"} for each in some] for kind, some in used.items() if some}
+        if (more := set(re.findall(r"[\w-]+", json.dumps(used)))) <= words:
+            return b"T" + json.dumps({**used, **file}, separators=(",", ":")).encode()
+        words |= more
+
+
 def rule_seeds() -> Iterator[bytes]:
     """Each row is a table of its own that covers every message, so that a changed row is also run."""
-    for path in sorted(ROOT.glob("rules/**/*.json")):
-        content = json.loads(path.read_text())
-        if "rel9" in path.parts or path.name in ("facts.json", "C.21.json"):
-            yield b"T" + path.read_bytes()
-        for definition in (*content.get("conditions", ()), *content.get("facts", ())):
+    paths = sorted(ROOT.glob("rules/**/*.json"), key=lambda path: (path.parent.name != "common", path))
+    files = [json.loads(path.read_text()) for path in paths]
+    names = {kind: [each for file in files for each in file.get(kind, ())]
+             for kind in ("selectors", "facts", "capabilities", "parameters")}
+    for file in files:
+        for definition in (*file.get("conditions", ()), *file.get("facts", ())):
             yield b"C" + definition["when"].encode()
-        for row in (row for rows in content.get("groups", {}).values() for row in rows if "select" in row):
-            yield b"S" + row["select"].encode()
-            yield b"T" + json.dumps({"table": "X", "title": "x", "covers": {"all": True}, "rows": [row]},
-                                    separators=(",", ":")).encode()
+        if "steps" in file:
+            steps = [{key: step[key] for key in step if key != "table"} for step in file["steps"]]
+            rows = [{"id": f"Sequence/{check}", "check": check, "text": "x"}
+                    for check in ("no-step-missing", "nothing-unexpected")]
+            yield standing_alone({"table": "X", "title": "x", "calls": file.get("calls", {}), "steps": steps,
+                                  "rows": rows}, names)
+        for row in (row for rows in (file.get("rows", ()), *file.get("groups", {}).values()) for row in rows):
+            if "select" in row:
+                yield b"S" + row["select"].encode()
+                row = {**{key: row[key] for key in row if key not in ("when", "erratum", "ref")}, "text": "x"}
+                table = {"table": "X", "title": "x", "covers": {"all": True}, "rows": [row]}
+                yield standing_alone(table, names)
 
 
 def settings_seeds(build: Path) -> Iterator[bytes]:
@@ -150,5 +214,5 @@ class Target(NamedTuple):
 
 TARGETS = {
     "capture": Target(capture_seeds, 32768), "dialogue": Target(dialogue_seeds, 32768),
-    "text": Target(text_seeds, 8192), "body": Target(body_seeds, 8192), "keys": Target(key_seeds, 4096),
-    "settings": Target(settings_seeds, 32768)}
+    "text": Target(text_seeds, 8192), "header": Target(header_seeds, 1024), "body": Target(body_seeds, 8192),
+    "keys": Target(key_seeds, 4096), "settings": Target(settings_seeds, 32768)}

@@ -6,7 +6,7 @@ source "$(dirname "$0")/common.sh"
 
 prepare_build
 install_packages libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist python3-cryptography \
-  python3-jsonschema tshark chromium parallel man-db dpkg-dev file
+  python3-jsonschema tshark chromium parallel man-db dpkg-dev file time
 configure build -DCMAKE_BUILD_TYPE=Release -DIMSLINT_TESTS=ON -DIMSLINT_WERROR="${CI:+ON}"
 build build
 run_tests build

@@ -80,6 +80,18 @@ def gtp(packet: bytes, tunnel: int, uplink: bool) -> bytes:
     return ip(source, destination, UDP, datagram)
 
 
+def hep(source: Endpoint, destination: Endpoint, text: bytes, protocol: int = UDP, payload_chunk: int = 15,
+        kind: int = 1) -> bytes:
+    """A probe's copy of a message in HEP 3."""
+    ends = (3, 4) if len(source.address) == 4 else (5, 6)
+    chunks = {2: bytes([protocol]), ends[0]: source.address, ends[1]: destination.address,
+              7: struct.pack("!H", source.port), 8: struct.pack("!H", destination.port),
+              9: struct.pack("!I", 1_700_000_000), 10: struct.pack("!I", 250), 11: bytes([kind]),
+              payload_chunk: text}
+    body = b"".join(struct.pack("!HHH", 0, key, 6 + len(value)) + value for key, value in chunks.items())
+    return b"HEP3" + struct.pack("!H", 6 + len(body)) + body
+
+
 def ethernet(packet: bytes, uplink: bool) -> bytes:
     addresses = ROUTER_MAC + HANDSET_MAC if uplink else HANDSET_MAC + ROUTER_MAC
     return addresses + (b"\x86\xdd" if packet[0] >> 4 == 6 else b"\x08\x00") + packet

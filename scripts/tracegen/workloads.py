@@ -75,7 +75,7 @@ def write_log(frames: Iterator[Frame], log: Path) -> int:
 
 
 def rtp_and_downloads(handset: Handset) -> Iterator[tuple[bytes, bool]]:
-    """Packets and whether each is uplink: the RTP of its calls each way, two segments of a TLS download, and their ACK."""
+    """(packet, is uplink): the RTP of its calls each way, two segments of a TLS download, and their ACK."""
     ue, far = handset.address.packed, handset.core.packed
     voice = Endpoint(ue, 49152), Endpoint(far, 50000)
     client, server = Endpoint(ue, 40000), Endpoint(far, 443)

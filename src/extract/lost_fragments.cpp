@@ -12,6 +12,10 @@ std::uint64_t fingerprint_of(const net::Packet& packet, Bytes start) {
          packet.missing + net::directed_hash(packet.source.address, packet.destination.address);
 }
 
+std::uint64_t labelled(const net::Packet& packet, std::uint16_t label) {
+  return net::directed_hash(packet.source.address, packet.destination.address) + label;
+}
+
 }  // namespace
 
 void report_lost_fragment(Outbox& outbox, const Loss& loss) {
@@ -21,8 +25,7 @@ void report_lost_fragment(Outbox& outbox, const Loss& loss) {
 void report_sip_lost_to_fragments(Outbox& outbox) {
   outbox.incomplete(
       "SIP messages lack IP fragments and were not read. A capture filter on ports keeps only first "
-      "fragments; "
-      "filter by host instead.");
+      "fragments; filter by host instead.");
 }
 
 void LostFragments::report(const net::Packet& packet, Bytes start) {
@@ -45,6 +48,19 @@ void LostFragments::note_whole(const net::Packet& packet, Bytes message) {
   const std::uint64_t fingerprint = fingerprint_of(packet, message);
   recently_whole_[fingerprint % recently_whole_.size()] = fingerprint;
   awaited_.erase(fingerprint);
+}
+
+void LostFragments::note_clear(const net::Packet& packet) {
+  // A smaller one would not have been cut up, and its label may be equal by chance.
+  constexpr std::size_t kLeastBytes = 448;
+  if (packet.is_protected || packet.is_fragmented || packet.payload.size() < kLeastBytes) return;
+  const std::uint64_t key = labelled(packet, packet.label);
+  recently_clear_[key % recently_clear_.size()] = key;
+}
+
+bool LostFragments::has_clear_copy_of(const net::Packet& esp) const {
+  const std::uint64_t key = labelled(esp, be16(esp.payload, 6));
+  return recently_clear_[key % recently_clear_.size()] == key;
 }
 
 void LostFragments::note_tunnel_with_sip(std::uint64_t hosts) {

@@ -21,6 +21,10 @@ class LostFragments {
   void suspect(const net::Packet& packet);
   // A message that was read makes up for a copy or retransmission that was not.
   void note_whole(const net::Packet& packet, Bytes message);
+  // `imslint decrypt` puts the clear packet in the place of the last fragment of an ESP packet, labelled with
+  // its sequence number. The other fragments are then no loss.
+  void note_clear(const net::Packet& packet);
+  bool has_clear_copy_of(const net::Packet& esp) const;
   // `hosts` is the pair_hash() of an ESP tunnel's ends.
   void note_tunnel_with_sip(std::uint64_t hosts);
   void finish();
@@ -31,7 +35,7 @@ class LostFragments {
   Outbox& outbox_;
   bool has_lost_sip_ = false;
   std::unordered_set<std::uint64_t> awaited_;  // fingerprints, as below
-  std::array<std::uint64_t, 1024> recently_whole_{};
+  std::array<std::uint64_t, 1024> recently_whole_{}, recently_clear_{};
   std::map<std::uint64_t, Loss> suspects_;  // by their hosts
   std::unordered_set<std::uint64_t> tunnels_with_sip_;
 };

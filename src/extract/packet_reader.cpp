@@ -153,6 +153,7 @@ bool PacketReader::on_udp(const net::Packet& packet, Bytes data) {
     }
   }
   lost_fragments_.note_whole(packet, data);
+  lost_fragments_.note_clear(packet);
   outbox_.message(envelope, as_text(data));
   return true;
 }
@@ -165,6 +166,7 @@ void PacketReader::on_tcp(const net::Packet& packet) {
     if (may_start_sip(packet, segment.data)) report_cut(packet);
     return;
   }
+  lost_fragments_.note_clear(packet);
   if (const PacketEvent event = event_of(segment); event != PacketEvent::none)
     outbox_.event({.frame = packet.frame,
                    .time = packet.time,
@@ -203,6 +205,7 @@ void PacketReader::offer(const net::Packet& packet, Fallback::Carrier carrier) {
 }
 
 void PacketReader::on_esp(const net::Packet& packet, const net::EspPayload* clear) {
+  if (packet.lost_fragment && lost_fragments_.has_clear_copy_of(packet)) return;
   // A tunnel numbers the media too, so what it skips says nothing about SIP.
   if (clear && (clear->next_header == net::kIpv4InIp || clear->next_header == net::kIpv6InIp)) {
     esp_tunnel_ = net::pair_hash(packet.source.address, packet.destination.address);

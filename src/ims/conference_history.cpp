@@ -25,6 +25,8 @@ void ConferenceHistory::observe(Context& context, const Losses& losses) {
       known_foci_.emplace_back(uri);
     }
   }
+  misses_focus_ |= from_ue && message.method() == "ACK" && !context[Source::response].message;
+  context.set(Fact::focus_unseen, misses_focus_);
   context.set(Fact::rejoins, from_ue && message.is_request() && knows_focus(message.request_uri()));
   if (context.method != "SUBSCRIBE" && context.method != "REFER") return;
   context[Source::focus] = {focus_, awaits_answer_ || losses.from_network != 0};

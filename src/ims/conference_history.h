@@ -23,6 +23,7 @@ class ConferenceHistory {
   ObservedPtr focus_;
   std::vector<std::string> known_foci_;  // URIs, the newest last
   ObservedPtr refusal_;
+  bool misses_focus_ = false;   // the capture lacks the answer to an INVITE
   bool awaits_answer_ = false;  // to a SUBSCRIBE outside the dialog
 };
 

@@ -74,6 +74,8 @@ constexpr Term kFacts[] = {
     {"emergency", "the message belongs to an emergency call"},
     {"unregistered", "the emergency call is made without a registration"},
     {"rejoins", "the request goes to the Contact of a conference or session in which the UE has been"},
+    {"focus-unseen",
+     "the capture lacks the answer to an earlier INVITE, which may have named a conference or session"},
     {"offers", "the SDP of the message is an offer"},
     {"answers", "the SDP of the message is an answer"},
     {"repeats-sdp", "the response has SDP, as an earlier one to the same INVITE had"},

@@ -79,6 +79,7 @@ enum class Fact : std::uint8_t {
   emergency,
   unregistered,
   rejoins,
+  focus_unseen,
   offers,
   answers,
   repeats_sdp,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "ims/ports.h"
 #include "sip/params.h"
 #include "sip/uri.h"
 
@@ -90,6 +91,11 @@ bool Registration::has_contact_in(const Observed& observed) const {
                        observed.from_ue() ? message.first(HeaderId::contact).value : message.request_uri());
 }
 
+const Agreement* Registration::sas_of_open_challenge() const {
+  const bool exists = challenge_is_open_ && !agreements_.empty() && agreements_.back().answer == challenge_;
+  return exists ? &agreements_.back() : nullptr;
+}
+
 // RFC 3310 3.3 and 3.4, TS 24.229 5.1.1.5.3.
 bool Registration::reports_auth_failure(const Observed& request) const {
   const sip::Message& message = *request.message;
@@ -100,9 +106,12 @@ bool Registration::reports_auth_failure(const Observed& request) const {
   const bool uses_sas = request.envelope.synthetic
                             ? message.has(HeaderId::security_verify)
                             : request.envelope.is_protected || is_between_protected_ports(request);
-  const Agreement* const sas = agreement_for(request);
-  const bool on_sas_of_challenge = challenge_is_open_ && agreements_.size() > 1 && sas->answer == challenge_;
-  const bool on_new_sas = uses_sas && ((initial_ && !accepted_) || on_sas_of_challenge);
+  const Agreement* const offered = sas_of_open_challenge();
+  const auto spi = request.envelope.is_protected
+                       ? request.envelope.spi
+                       : security_parameter(message, HeaderId::security_verify, "spi-s").value_or(0);
+  const bool on_new_sas =
+      uses_sas && (offered ? offered->has_spi(static_cast<std::uint32_t>(spi)) : initial_ && !accepted_);
   return may_follow_challenge && !on_new_sas && !credential(message, "nonce").empty() &&
          credential(message, "response").empty();
 }
@@ -113,7 +122,7 @@ bool Registration::is_subsequent(const Observed& request, bool reports_failure) 
   if (request.envelope.is_protected || (!request.envelope.synthetic && is_between_protected_ports(request)))
     return true;
   const bool verifies = message.has(HeaderId::security_verify);
-  if (reports_failure) return verifies && (accepted_ || !initial_);
+  if (reports_failure) return verifies && (accepted_ || !initial_ || nonce_user_);
   if (security_ == Security::giba) return is_registered();
   // With SIP Digest nothing but its credentials marks an answer or a refresh, and they may be what is
   // missing.
@@ -135,6 +144,8 @@ void Registration::on_register(Context& context, Security declared, const sip::M
   const bool reports_failure = reports_auth_failure(*request);
   const bool subsequent = is_subsequent(*request, reports_failure);
   const bool continues = subsequent || reports_failure || (message.call_id() == call_id_ && !accepted_);
+  // The UE sets up no SAs for a challenge that it rejects, and goes on with those that it has.
+  if (reports_failure && subsequent && sas_of_open_challenge()) agreements_.pop_back();
   follows_unseen_ |= !last_ && message.cseq() > 1U;
   if (!continues && !is_registered()) {
     Registration anew(message);

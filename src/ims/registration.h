@@ -48,6 +48,7 @@ class Registration {
   bool is_seen_from_start() const { return initial_ != nullptr; }
 
  private:
+  const Agreement* sas_of_open_challenge() const;
   bool reports_auth_failure(const Observed& request) const;
   bool is_subsequent(const Observed& request, bool reports_failure) const;
   void describe(Context& context) const;

@@ -229,8 +229,8 @@ class HeadRestorer {
     const bool body_follows = head_.rows < rows_.size() && opens_body(trim(rows_[head_.rows].text));
     const bool ends_as_usual = last_id_ == HeaderId::content_length;
     if (!has_empty_line && !body_follows && !ends_as_usual)
-      return habits_.drops_empty_lines && !is_left_open(line_) && rows_[previous_].line->ending != "";
-    if (rows_[previous_].line->ending != "") habits_.drops_empty_lines = !has_empty_line;
+      return habits_.drops_empty_lines && !is_left_open(line_) && !rows_[previous_].line->ending.empty();
+    if (!rows_[previous_].line->ending.empty()) habits_.drops_empty_lines = !has_empty_line;
     habits_.longest_whole = std::max(habits_.longest_whole, size);
     return true;
   }

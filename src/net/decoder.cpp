@@ -100,6 +100,7 @@ void Decoder::ipv4(Bytes bytes) {
   packet_.source.address = Address(bytes.subspan(12, 4));
   packet_.destination.address = Address(bytes.subspan(16, 4));
   packet_.protocol = bytes[9];
+  packet_.label = be16(bytes, 4);
   set_payload(bytes.subspan(header), length - header);
   const unsigned field = be16(bytes, 6);
   if ((field & 0x3FFF) != 0 &&
@@ -112,6 +113,7 @@ void Decoder::ipv6(Bytes bytes) {
   packet_.source.address = Address(bytes.subspan(8, 16));
   packet_.destination.address = Address(bytes.subspan(24, 16));
   packet_.protocol = bytes[6];
+  packet_.label = be16(bytes, 2);
   set_payload(bytes.subspan(40), be16(bytes, 4) == 0 ? bytes.size() - 40 : be16(bytes, 4));
   transport();
 }

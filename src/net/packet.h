@@ -32,6 +32,7 @@ struct Packet {
   bool lost_fragment = false;  // they were in a fragment, and not cut by the snap length
   bool is_protected = false;   // in transport-mode ESP
   std::uint32_t spi = 0;
+  std::uint16_t label = 0;     // IPv4's identification, or the low bits of IPv6's flow label
   bool synthetic = false;      // the addresses were invented by a modem logger
   bool is_fragmented = false;  // it, or a tunnel around it, was put together from fragments
 

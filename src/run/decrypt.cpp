@@ -33,13 +33,14 @@ std::string clear_ip_header(const net::EspPacket& packet, const net::EspPayload&
   std::string header = is_v6 ? std::string{0x60, 0, 0, 0, 0, 0, protocol, kHopLimit}
                              : std::string{0x45, 0, 0, 0, 0, 0, 0, 0, kHopLimit, protocol, 0, 0};
   header.append(as_text(packet.source.bytes())).append(as_text(packet.destination.bytes()));
+  // The sequence number keeps packets apart where tools look at the identification, and ties the packet to
+  // the ESP fragments that stay before it.
+  put_be16(header, is_v6 ? 2 : 4, be16(packet.bytes, 6));
   if (is_v6) {
     put_be16(header, 4, payload.bytes.size());
     return header;
   }
   put_be16(header, 2, header.size() + payload.bytes.size());
-  // The sequence number keeps packets apart where tools look at the identification.
-  put_be16(header, 4, be16(packet.bytes, 6));
   std::size_t sum = 0;
   for (std::size_t at = 0; at < header.size(); at += 2) sum += be16(as_bytes(header), at);
   while (sum > 0xFFFF) sum = (sum & 0xFFFF) + (sum >> 16);

@@ -4,7 +4,7 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
-from support import SHARED, check_traces  # noqa: E402
+from support import IMSLINT, SHARED, check_traces  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -20,3 +20,10 @@ def judge(tmp_path_factory):
     """judge({name: trace}, *arguments) checks all the traces in one run and gives {name: Outcome}."""
     return lambda traces, *arguments, **options: check_traces(
         tmp_path_factory.mktemp("traces"), traces, *arguments, **options)
+
+
+@pytest.fixture
+def plain_build():
+    cache = IMSLINT.parent / "CMakeCache.txt"
+    if not cache.exists() or "IMSLINT_SANITIZE:BOOL=ON" in cache.read_text():
+        pytest.skip("needs a build folder without sanitizers")

@@ -1,4 +1,4 @@
-"""Writes SIP messages as loggers, terminals and web pages do. A log is a list of entries, each a list of lines."""
+"""Writes SIP messages as loggers, terminals and web pages do. An entry of a log is a list of lines."""
 
 import json
 import textwrap
@@ -53,7 +53,8 @@ def freeswitch(number, lines):
 
 
 def pjsip(number, lines):
-    return [f"{heading(number)[11:]} pjsua_core.c  .TX 900 bytes to UDP 192.0.2.9:5060:", *lines, "--end msg--"]
+    return [f"{heading(number)[11:]} pjsua_core.c  .TX 900 bytes to UDP 192.0.2.9:5060:", *lines,
+            "--end msg--"]
 
 
 def quoted(number, lines):

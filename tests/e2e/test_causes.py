@@ -40,17 +40,20 @@ def ends(trace):
 
 def syn(trace):
     ue, pcscf = ends(trace)
-    return packets.ip(ue, pcscf, packets.TCP, packets.tcp(Endpoint(ue, 6101), Endpoint(pcscf, 7100), 1, 0, packets.SYN))
+    return packets.ip(ue, pcscf, packets.TCP,
+                      packets.tcp(Endpoint(ue, 6101), Endpoint(pcscf, 7100), 1, 0, packets.SYN))
 
 
 def reset(trace):
     ue, pcscf = ends(trace)
-    return packets.ip(pcscf, ue, packets.TCP, packets.tcp(Endpoint(pcscf, 7100), Endpoint(ue, 6101), 0, 2, 0x14))
+    return packets.ip(pcscf, ue, packets.TCP,
+                      packets.tcp(Endpoint(pcscf, 7100), Endpoint(ue, 6101), 0, 2, 0x14))
 
 
 def icmp(trace, kind, code, about):
     ue, pcscf = ends(trace)
-    return packets.ip(pcscf, ue, 1 if len(ue) == 4 else 58, struct.pack("!BBHI", kind, code, 0, 0) + about[:68])
+    return packets.ip(pcscf, ue, 1
+                      if len(ue) == 4 else 58, struct.pack("!BBHI", kind, code, 0, 0) + about[:68])
 
 
 def bounced(kind, code):
@@ -97,19 +100,23 @@ def refused_call(status, header, *arguments):
 
 
 def cancelled_after(label, seconds):
-    return [f"mo-answered until {label}", "set invite_cseq = 1", "set far_party = ${invite-183:To}", f"wait {seconds}",
+    return [f"mo-answered until {label}", "set invite_cseq = 1", "set far_party = ${invite-183:To}",
+            f"wait {seconds}",
             "call-cancel"]
 
 
 FORBIDDEN = ["register-200: replace 200 OK => 403 Forbidden"]
 STORIES = {
     "one resynchronisation": registration(
-        ["out-of-sync as a", "register until register"], "no-response", "sqn-resync", "network", "auts", "register"),
+        ["out-of-sync as a", "register until register"], "no-response", "sqn-resync", "network", "auts",
+        "register"),
     "a loop of them": registration(
-        ["out-of-sync as a", "out-of-sync as b", CHALLENGED], "abandoned", "sqn-loop", "network", "again and again",
+        ["out-of-sync as a", "out-of-sync as b", CHALLENGED], "abandoned", "sqn-loop", "network",
+        "again and again",
         "b.register"),
     "a bad MAC": registration(
-        ["register as a until register-401", MAC_FAILURE, "new-offer", "set status = 403 Forbidden", "register-refused"],
+        ["register as a until register-401", MAC_FAILURE, "new-offer", "set status = 403 Forbidden",
+         "register-refused"],
         "rejected", "challenge-rejected", "ue", "different keys.*403 Forbidden", "register"),
     "a 401 without Security-Server": registration(
         [CHALLENGED], "abandoned", "challenge-unusable", "network", "no Security-Server", "register-401",
@@ -118,15 +125,18 @@ STORIES = {
         [CHALLENGED], "abandoned", "challenge-unusable", "network", "none of the algorithms", "register-401",
         ["register-401: in Security-Server replace-all ealg=aes-cbc => ealg=aes-gcm"],
         "IMS/security/Security-Server/encrypt-algorithm.common"),
-    "a challenge left alone": registration([CHALLENGED], "abandoned", "challenge-ignored", "ue", "401", "register-401"),
+    "a challenge left alone": registration([CHALLENGED], "abandoned", "challenge-ignored", "ue", "401",
+                                           "register-401"),
     "a right response": registration(
-        [REGISTERED], "rejected", "valid-response-refused", "network", "verifies.*403", "register2", FORBIDDEN),
+        [REGISTERED], "rejected", "valid-response-refused", "network", "verifies.*403", "register2",
+        FORBIDDEN),
     "a wrong response": registration(
         [REGISTERED], "rejected", "wrong-response", "ue", "does not follow", "register2",
         [*FORBIDDEN, 'register2: in Authorization replace ${aka_response} => ' + "0" * 32],
         "A.1.1/Authorization/response.digest"),
     "the protected REGISTER": registration(
-        ["register until register2"], "no-response", "protected-unanswered", "network", "sent 11 times", "register2",
+        ["register until register2"], "no-response", "protected-unanswered", "network", "sent 11 times",
+        "register2",
         ["register2: mark repeated"], "SIP/transaction/Response/missing"),
     "SYNs without an answer": registration(
         [CHALLENGED], "no-response", "connection-failed", "network", "port 7100: its SYN got no answer",
@@ -138,59 +148,80 @@ STORIES = {
         [CHALLENGED], "no-response", "connection-failed", "network", "ICMP protocol unreachable",
         extra=lambda trace: [(0.1, syn(trace)), (0.2, icmp(trace, 3, 2, syn(trace)))]),
     "a closed port": registration(
-        ["register until register"], "no-response", "unreachable", "network", "ICMP port unreachable", "register",
+        ["register until register"], "no-response", "unreachable", "network", "ICMP port unreachable",
+        "register",
         extra=bounced(1, 4), options={"ip": 6}, goes_on=False),
     "a refusal": registration(
-        ["set status = 403 Forbidden - the subscriber is not provisioned in the HSS", "register-refused"], "rejected",
+        ["set status = 403 Forbidden - the subscriber is not provisioned in the HSS", "register-refused"],
+        "rejected",
         "refused", "network", "not provisioned in the HSS", "refusal"),
     "a capture that ends": registration(
         [CHALLENGED], "unfinished", "unknown", "unknown", "does not show the cause", goes_on=False),
 
-    "fragments": call(["mo-answered until invite"], "no-response", "fragments-unanswered", "network", "IP fragments",
+    "fragments": call(["mo-answered until invite"], "no-response", "fragments-unanswered", "network",
+                      "IP fragments",
                       "invite", ["invite: mark repeated"], options={"mtu": 1700}),
     "a packet too big": call(["mo-answered until invite"], "no-response", "fragments-unanswered", "network",
                              "too big", "invite", extra=bounced(3, 4)),
-    "silence": call(["mo-answered until invite"], "no-response", "no-response", "network", "no response to the INVITE",
+    "silence": call(["mo-answered until invite"], "no-response", "no-response", "network",
+                    "no response to the INVITE",
                     "invite", ["invite: mark repeated"], "SIP/transaction/Response/missing"),
-    "a Warning": refused_call("488 Not Acceptable Here", 'Warning: 370 pcscf "Insufficient bandwidth"', "failed",
+    "a Warning": refused_call("488 Not Acceptable Here", 'Warning: 370 pcscf "Insufficient bandwidth"',
+                              "failed",
                               "refused", "network", 'Warning: 370 pcscf "Insufficient bandwidth".*AMR'),
-    "busy": refused_call("486 Busy Here", "Reason: Q.850;cause=17", "busy", "refused", "network", "Q.850;cause=17"),
-    "a codec": refused_call("488 Not Acceptable Here", 'Warning: 305 mgw "Incompatible media format"', "failed",
+    "busy": refused_call("486 Busy Here", "Reason: Q.850;cause=17", "busy", "refused", "network",
+                         "Q.850;cause=17"),
+    "a codec": refused_call("488 Not Acceptable Here", 'Warning: 305 mgw "Incompatible media format"',
+                            "failed",
                             "no-common-codec", "network", "no codec in common.*AMR"),
     "an answer with another codec": call(
-        cancelled_after("prack-200", 0), "failed", "no-common-codec", "network", "were AMR.*has PCMA", "invite-183",
+        cancelled_after("prack-200", 0), "failed", "no-common-codec", "network", "were AMR.*has PCMA",
+        "invite-183",
         ["invite-183: in body replace AMR/8000/1 => PCMA/8000"]),
-    "a caller who gives up": call(["mo-cancelled"], "cancelled", "cancelled", "ue", "while it rang", "cancel"),
-    "an early change of mind": call(cancelled_after("prack-200", 1), "cancelled", "cancelled", "ue", "before it rang"),
+    "a caller who gives up": call(["mo-cancelled"], "cancelled", "cancelled", "ue", "while it rang",
+                                  "cancel"),
+    "an early change of mind": call(cancelled_after("prack-200", 1), "cancelled", "cancelled", "ue",
+                                    "before it rang"),
     "the UE's bearer": call(
         cancelled_after("prack-200", 2), "failed", "precondition", "ue", "never met.*cause=580", "cancel",
         ["cancel: add Reason: SIP;cause=580"]),
     "the far end's bearer": call(
-        cancelled_after("update-200", 20), "failed", "precondition", "network", "far end's precondition", "update-200",
+        cancelled_after("update-200", 20), "failed", "precondition", "network", "far end's precondition",
+        "update-200",
         ["update-200: replace curr:qos local sendrecv => curr:qos local none"]),
-    "a lost bearer": call(cancelled_after("prack-200", 1), "failed", "released", "ue", "RELEASE_CAUSE;cause=3", "cancel",
+    "a lost bearer": call(cancelled_after("prack-200", 1), "failed", "released", "ue",
+                          "RELEASE_CAUSE;cause=3", "cancel",
                           ["cancel: add Reason: RELEASE_CAUSE;cause=3"]),
-    "no PRACK": call(["mo-answered until invite-183"], "failed", "no-prack", "ue", "no PRACK for the reliable 183",
+    "no PRACK": call(["mo-answered until invite-183"], "failed", "no-prack", "ue",
+                     "no PRACK for the reliable 183",
                      "invite-183", ["invite-183: mark repeated"]),
-    "no ACK": call(["mt-answered", "wait 22", "ue-bye"], "dropped", "no-ack", "network", "network sent no ACK",
-                   "mt-invite-200", ["mt-invite-200: mark repeated", "mt-ack: mark unsent"], "SIP/transaction/ACK/missing"),
+    "no ACK": call(["mt-answered", "wait 22", "ue-bye"], "dropped", "no-ack", "network",
+                   "network sent no ACK",
+                   "mt-invite-200", ["mt-invite-200: mark repeated", "mt-ack: mark unsent"],
+                   "SIP/transaction/ACK/missing"),
     "the session timer": call(["mo-answered", "wait 50", "network-bye"], "dropped", "session-timer", "ue",
-                              "90 s ran out, as the UE sent no refresh", "net-bye", TIMER, "SIP/timer/Refresh/missing"),
+                              "90 s ran out, as the UE sent no refresh", "net-bye", TIMER,
+                              "SIP/timer/Refresh/missing"),
     "a refresh without an answer": call(
-        ["mo-answered", "wait 45", "session-refresh until refresh", "wait 25", "ue-bye"], "dropped", "session-timer",
+        ["mo-answered", "wait 45", "session-refresh until refresh", "wait 25", "ue-bye"], "dropped",
+        "session-timer",
         "network", "did not accept the UPDATE", "refresh", TIMER),
     "an RTP time-out": call(["mo-call"], "dropped", "no-media", "unknown", "Media stopped", "bye",
                             ["bye: add Reason: RELEASE_CAUSE;cause=2"]),
-    "a release by the network": call(["mo-answered", "network-bye"], "dropped", "released", "network", "SIP;cause=503",
+    "a release by the network": call(["mo-answered", "network-bye"], "dropped", "released", "network",
+                                     "SIP;cause=503",
                                      "net-bye", ["net-bye: add Reason: SIP;cause=503"]),
 
     "an RP-ERROR": sms(["mo-sms until submit-report-200"], "rejected", "rp-error", "network",
                        "cause 42: congestion", "submit-report", ["submit-report: body @hex 05 01 01 2a"]),
-    "a full memory": sms(["mt-sms"], "rejected", "rp-error", "ue", "cause 22: the memory is full.*TP-FCS 0xD0",
+    "a full memory": sms(["mt-sms"], "rejected", "rp-error", "ue",
+                         "cause 22: the memory is full.*TP-FCS 0xD0",
                          "deliver-report", ["deliver-report: body @hex 04 03 01 16 41 03 00 d0 00"]),
-    "a refused MESSAGE": sms(["mo-sms until submit-202"], "failed", "refused", "network", "403 Forbidden", "submit-202",
+    "a refused MESSAGE": sms(["mo-sms until submit-202"], "failed", "refused", "network", "403 Forbidden",
+                             "submit-202",
                              ["submit-202: replace 202 Accepted => 403 Forbidden"]),
-    "no report": sms(["mo-sms until submit-202"], "no-report", "no-report", "network", "neither RP-ACK", "submit"),
+    "no report": sms(["mo-sms until submit-202"], "no-report", "no-report", "network", "neither RP-ACK",
+                     "submit"),
 }
 
 
@@ -204,19 +235,22 @@ def test_the_cause_is_named_with_its_side_and_frames(outcomes, name):
     story, outcome = STORIES[name], outcomes[name]
     [attempt] = outcome.attempts[story.attempts]
     cause = attempt["cause"]
-    assert (attempt["outcome"], cause["kind"], cause["side"]) == (story.outcome, story.kind, story.side), cause
+    assert (attempt["outcome"], cause["kind"], cause["side"]) == (story.outcome, story.kind,
+                                                                  story.side), cause
     assert re.search(story.says, cause["text"]), cause["text"]
     if story.shows:
         assert outcome.trace.frame(story.shows) in cause["frames"]
     if story.finding:
         assert cause["finding"]["rule"] == story.finding
-        assert (story.finding, cause["finding"]["frame"]) in [(f["rule"], f["frame"]) for f in outcome.findings]
+        assert (story.finding, cause["finding"]["frame"]) in [(f["rule"], f["frame"])
+                                                              for f in outcome.findings]
 
 
 def test_each_kind_has_a_story_and_a_line_in_the_manual():
     kinds = set(json.loads(REPORT_SCHEMA.read_text())["$defs"]["cause_kind"]["enum"])
     assert {story.kind for story in STORIES.values()} == kinds - {"one-way-audio"}  # that is in test_media.py
-    assert set(re.findall(r"^\| `([a-z-]+)` \|", (ROOT / "docs" / "causes.md").read_text().split("## Media")[0], re.M)) == kinds
+    assert set(re.findall(r"^\| `([a-z-]+)` \|",
+                          (ROOT / "docs" / "causes.md").read_text().split("## Media")[0], re.M)) == kinds
 
 
 def test_what_succeeds_has_no_cause(judge):
@@ -225,7 +259,8 @@ def test_what_succeeds_has_no_cause(judge):
         "after a resynchronisation": generate(flow("out-of-sync as a", REGISTERED)),
         "an ACK that only the capture lacks": generate(flow(REGISTERED, "mt-answered", "wait 60", "ue-bye"),
                                                        edits=["mt-ack: mark omit"]),
-        "a hang-up well within the session timer": generate(flow(REGISTERED, "mo-answered", "network-bye"), edits=TIMER),
+        "a hang-up well within the session timer": generate(flow(REGISTERED, "mo-answered", "network-bye"),
+                                                            edits=TIMER),
     }
     for name, outcome in judge(traces).items():
         attempts = [attempt for some in outcome.attempts.values() for attempt in some]
@@ -243,7 +278,8 @@ def test_esp_that_cannot_be_read_is_no_abandoned_registration(judge):
 def test_a_call_gives_its_codec_and_a_fallback_from_nr(judge):
     on_nr = "set P-Access-Network-Info: 3GPP-NR-FDD;utran-cell-id-3gpp=00101000001000000019"
     [outcome] = judge({"": generate("call", edits=[f"invite: {on_nr}", f"prack: {on_nr}"])}).values()
-    assert [(call["codec"], call["access"]) for call in outcome.attempts["calls"]] == [("AMR", ["NR", "E-UTRAN"])]
+    assert [(call["codec"], call["access"])
+            for call in outcome.attempts["calls"]] == [("AMR", ["NR", "E-UTRAN"])]
 
 
 def test_rates_lists_and_the_summary_follow_the_causes(outcomes):
@@ -251,7 +287,8 @@ def test_rates_lists_and_the_summary_follow_the_causes(outcomes):
     folder = outcomes[names[0]].path.parent
     arguments = [*(outcomes[name].path.name for name in names), "--keys", "keys.txt"]
     total = check(*arguments, cwd=folder).report["campaign"]["total"]
-    assert (round(total["call_setup_success_rate"], 2), total["drop_rate"], total["sms_success_rate"]) == (0.67, 1, 0)
+    assert (round(total["call_setup_success_rate"], 2), total["drop_rate"],
+            total["sms_success_rate"]) == (0.67, 1, 0)
     rows = list(csv.DictReader(io.StringIO(imslint("check", *arguments, "--csv", "sms", cwd=folder).stdout)))
     assert [(row["direction"], row["rp_cause"], row["cause"]) for row in rows] == [
         ("mo", "42", "rp-error"), ("mo", "", "no-report")]

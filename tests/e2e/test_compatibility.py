@@ -98,6 +98,18 @@ def test_a_stored_report_opens_whole(release, name, code):
         assert all(rule in run.stdout for rule in failed_rules(old))
 
 
+def test_a_stored_report_merges_with_a_new_one(release, tmp_path):
+    old = stored(release / "report.json")
+    new = check(SAMPLES / "faults.pcap", SAMPLES / "sms.pcap", *KEYS, "--edition", old["edition"])
+    (tmp_path / "new.json").write_text(new.stdout)
+    reports = tmp_path / "new.json", release / "report.json", tmp_path / "new.json"
+    merged = imslint("merge", *reports).report
+    for name in ("captures", "messages", "findings", "calls", "short_messages"):
+        assert len(merged[name]) == len(old.get(name, ())) + 2 * len(new.report[name]) > 0
+    assert all(imslint("merge", *reports, "--format", form).stdout
+               for form in ("text", "html", "junit", "csv"))
+
+
 def test_waivers_keep_a_gate_green(release):
     run = check(SAMPLES / "faults.pcap", *KEYS, "--select", "tables", "--waivers", release / "waivers.json")
     old = stored(release / "waivers.json")["waivers"]

@@ -26,7 +26,8 @@ TRACES = {
     "the capture ends before the deadline": (unacknowledged("ue-bye, @wait 100, options"), []),
     "it goes on past it": (unacknowledged("ue-bye, @wait 120, options"), [("fail", NO_ACK, "invite-200")]),
     "the network has timed out": (
-        unacknowledged("network-bye", "invite-200: mark repeated", esp=False), [("fail", NO_ACK, "invite-200")]),
+        unacknowledged("network-bye", "invite-200: mark repeated", esp=False),
+        [("fail", NO_ACK, "invite-200")]),
     "the UE is never heard again": (
         unacknowledged("@wait 0", "invite-200: mark repeated"), [("inconclusive", NO_ACK, "invite-200")]),
     "the UE comes back with a new registration": (
@@ -35,11 +36,13 @@ TRACES = {
     "the ACK comes after the repeats": (
         trace_of("registration, mo-call, @wait 200, options", "invite-200: mark repeated"), []),
     "the network does not answer": (
-        trace_of("register until register2", "register2: mark repeated"), [("warn", NO_RESPONSE, "register2")]),
+        trace_of("register until register2", "register2: mark repeated"),
+        [("warn", NO_RESPONSE, "register2")]),
     "the network does not acknowledge": (
         trace_of("registration, mt-answered until mt-invite-200", "mt-invite-200: mark repeated"),
         [("warn", NO_ACK, "mt-invite-200")]),
-    "a call may ring for long": (trace_of("registration, mt-answered until mt-prack2-200, @wait 300, options"), []),
+    "a call may ring for long": (
+        trace_of("registration, mt-answered until mt-prack2-200, @wait 300, options"), []),
     "the last NOTIFY need not be answered": (
         trace_of("registration, deregister, @wait 200, @new-offer, @new-challenge, register as again",
                  "notify-200: mark unsent"), []),
@@ -56,7 +59,8 @@ TRACES = {
         trace_of("register, @wait 200, reregister"),
         [("inconclusive", "IMS/registration/Subscription/missing", "register-200")]),
     "a skipped RSeq is one defect, and gets no PRACK": (
-        trace_of("registration, mo-answered until invite-180, @wait 200, options", "invite-180: set RSeq: 130"),
+        trace_of("registration, mo-answered until invite-180, @wait 200, options",
+                 "invite-180: set RSeq: 130"),
         [("warn", "A.2.6/RSeq/response-num.next", "invite-180")]),
 }
 
@@ -76,7 +80,8 @@ def test_no_lost_message_or_late_start_is_a_breach_after_every_deadline(tmp_path
     flow = ("registration, mo-answered, ue-reinvite, @wait 800, session-refresh, network-bye, mt-sms, "
             "reauthenticate, mt-call as incoming, mo-cancelled as cancelled, reg-event-refresh, "
             "@wait 900, options, deregister, @wait 2000, @new-offer, @new-challenge, register as again")
-    edits = ("register-200: in Contact replace expires=600000 => expires=1800", "subscribe-200: set Expires: 1200",
+    edits = ("register-200: in Contact replace expires=600000 => expires=1800",
+             "subscribe-200: set Expires: 1200",
              "notify: set Subscription-State: active;expires=1200", "invite-200: add Require: timer",
              "invite-200: add Session-Expires: 1800;refresher=uac")
     traces = {}
@@ -111,7 +116,8 @@ def test_no_message_is_unmapped_by_default(tmp_path):
     traces = {0: trace_of("registration, options, busy")}
     for arguments, verdict in (((), "pass"), (("--select", "tables"), "unmapped")):
         outcome = check_traces(tmp_path, traces, *arguments)[0]
-        assert {(message["verdict"], message["label"]) for message in outcome.messages if not message["table"]} == {
+        assert {(message["verdict"], message["label"]) for message in outcome.messages
+                if not message["table"]} == {
             (verdict, label) for label in ("options", "net-options", "busy")}
 
 
@@ -127,7 +133,8 @@ def test_a_late_finding_is_in_every_format_and_can_be_waived_and_merged(outcomes
     for form in ("text", "json", "junit", "html", "csv"):
         assert NO_ACK in imslint("check", *run, "--format", form).stdout
     (tmp_path / "report.json").write_text(check(*run).stdout)
-    (tmp_path / "waivers.json").write_text(json.dumps({"schema": 1, "waivers": [{"rule": "SIP/*", "reason": "known"}]}))
+    (tmp_path / "waivers.json").write_text(json.dumps({"schema": 1,
+                                                       "waivers": [{"rule": "SIP/*", "reason": "known"}]}))
     assert imslint("merge", tmp_path / "report.json").code == 1
     assert imslint("merge", tmp_path / "report.json", "--waivers", tmp_path / "waivers.json").code == 0
     assert check(*run, "--select", "tables").code == check(*run, "--ignore", NO_ACK).code == 0

@@ -123,7 +123,8 @@ STORIES = {
     "new SAs": flow("call", "reauthenticate", "mo-call as second", "mt-call"),
     "new SAs twice": flow("registration", "reauthenticate as first", "reauthenticate as second", "mo-call"),
     "de-registration": flow("call", "deregister"),
-    "registration after de-registration": flow("registration", "deregister") + "@new-offer\n@new-challenge\n" + flow("call as second"),
+    "registration after de-registration":
+        flow("registration", "deregister") + "@new-offer\n@new-challenge\n" + flow("call as second"),
     "423": flow("too-brief as refused", "call"),
     "resynchronisation": flow("out-of-sync as refused", "call"),
     "core legs": with_core_legs(),
@@ -185,7 +186,7 @@ CHOICES = {
     "unreliable 180": edited(
         "mt-invite-180: drop Require", "mt-invite-180: drop RSeq", "mt-prack2: mark omit",
         "mt-prack2-200: mark omit", "net-bye: set CSeq: 4714 BYE"),
-    "no 100 Trying": edited("invite-100: mark omit", "mt-invite-100: mark omit"),
+    "no 100 Trying": edited("invite-100: mark unsent", "mt-invite-100: mark unsent"),
     "received and rport filled in": edited("register-401: replace ;rport => ;rport=5060;received=${ue_ip}"),
 }
 choices = batch(CHOICES)

@@ -1,7 +1,7 @@
-"""A capture may begin at any message, or lose any one: neither fails a handset that follows the specification.
+"""A capture may begin at any message, or lose any one: neither fails a conforming handset.
 
-The flows are those of every section in tests/rules and the stories of test_conforming.py, and the rules are the
-default ones, so new flows and new suites are taken in without a change here.
+The flows are those of every section in tests/rules and the stories of test_conforming.py, and the rules are
+the default ones, so new flows and new suites are taken in without a change here.
 """
 
 import csv
@@ -25,13 +25,15 @@ def section_traces(path, esp):
         if not esp:
             settings["options"] = (*settings.get("options", ()), "esp=no")
         yield (section.place, trace_of(settings, Case(section.place)),
-               editions_in(settings.get("editions", "").split())[-1], arguments_of(settings), profile_of(settings))
+               editions_in(settings.get("editions", "").split())[-1], arguments_of(settings),
+               profile_of(settings))
 
 
 def story_traces(esp):
     for name, text in {**STORIES, "calls and SMS": EVERYTHING}.items():
         for transport in ("udp", "tcp"):
-            yield f"{name}, {transport}", generate(text, Options(esp=esp, transport=transport)), "rel14", (), ""
+            yield f"{name}, {transport}", generate(text,
+                                                   Options(esp=esp, transport=transport)), "rel14", (), ""
 
 
 def damaged(trace):
@@ -50,6 +52,8 @@ def failures(folder, flows, edition, arguments, profile):
         for damage, frames in damaged(whole):
             trace = Trace(frames, whole.handsets)
             captures.setdefault(trace.pcap(), (f"{name}, {damage}", trace))
+    if not captures:  # a flow of one message
+        return
     (folder / "captures").mkdir(parents=True)
     for index, data in enumerate(captures):
         (folder / "captures" / f"{index}.pcap").write_bytes(data)
@@ -72,7 +76,8 @@ def failures(folder, flows, edition, arguments, profile):
 @pytest.mark.parametrize("source", ["stories", *sorted(path.name for path in CASES.glob("*.cases"))])
 def test_no_late_start_and_no_lost_message_fails_the_ue(tmp_path, source, esp):
     runs = defaultdict(list)
-    for name, trace, *run in story_traces(esp) if source == "stories" else section_traces(CASES / source, esp):
+    for name, trace, *run in story_traces(esp) if source == "stories" else section_traces(CASES / source,
+                                                                                          esp):
         runs[tuple(run)].append((name, trace))
     assert runs
     problems = [problem for index, (run, flows) in enumerate(runs.items())

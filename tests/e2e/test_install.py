@@ -11,19 +11,13 @@ import pytest
 from support import IMSLINT, ROOT, imslint
 
 BUILD = IMSLINT.parent
+pytestmark = pytest.mark.usefixtures("plain_build")
 
 
 def output_of(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
-
-
-@pytest.fixture(autouse=True)
-def plain_build():
-    cache = BUILD / "CMakeCache.txt"
-    if not cache.exists() or "IMSLINT_SANITIZE:BOOL=ON" in cache.read_text():
-        pytest.skip("needs a build folder without sanitizers")
 
 
 def assert_works(prefix):

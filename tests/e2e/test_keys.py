@@ -80,8 +80,9 @@ def test_a_bad_key_line_stops_the_run(tmp_path):
     assert f"{keys}: line 2: the encryption key" in run.stderr and key[2:12] not in run.stderr
 
 
-@pytest.mark.parametrize("options", [Options(), Options(ip=6, transport="tcp", gtp=True), Options(mtu=576)],
-                         ids=["plain", "tcp-in-gtp", "fragments"])
+@pytest.mark.parametrize("options", [Options(), Options(ip=6, transport="tcp", gtp=True), Options(mtu=576),
+                                     Options(ip=6, mtu=1280, transport="tcp", mss=1400)],
+                         ids=["plain", "tcp-in-gtp", "fragments", "tcp-in-ipv6-fragments"])
 def test_wireshark_reads_the_exported_keys_and_the_clear_copy_alike(tmp_path, options):
     trace = generate("call", options)
     capture = saved(tmp_path / "in.pcap", trace.pcap())
@@ -95,8 +96,8 @@ def test_wireshark_reads_the_exported_keys_and_the_clear_copy_alike(tmp_path, op
     assert imslint("decrypt", capture, "--keys", sim, "-o", tmp_path / "clear.pcapng").code == 0
     (tmp_path / "esp_sa").unlink()
     assert tshark(tmp_path / "clear.pcapng", *SIP_FIELDS, config=tmp_path) == decrypted
-    assert check(tmp_path / "clear.pcapng").report["findings"] == check(
-        capture, "--keys", sim).report["findings"]
+    clear = check(tmp_path / "clear.pcapng")
+    assert (clear.code, clear.report["findings"]) == (0, check(capture, "--keys", sim).report["findings"])
 
 
 def test_decrypt_copies_unread_esp_and_never_replaces_its_input(tmp_path):

@@ -59,9 +59,9 @@ def test_long_lists_are_compared_only_so_far(tmp_path):
 
 
 def test_large_messages_are_kept_only_up_to_a_total(tmp_path):
-    # Each list item is held with its parts, so these take about 190 kB each.
+    # Each list item is held with its parts, so these take about 70 kB each.
     allow = "Allow: " + ",".join("A" * 3900) + "\n"
-    run = check_log(tmp_path, [request(number, allow, "SUBSCRIBE") for number in range(240)] + [request(0)],
+    run = check_log(tmp_path, [request(number, allow, "SUBSCRIBE") for number in range(540)] + [request(0)],
                     "--fail-on", "never", "--message-text", "none")
     assert (run.code, "memory-limit" in kinds(run)) == (3, True)
     unjudged = [message for message in run.report["messages"] if not message["table"]]

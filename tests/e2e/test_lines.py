@@ -21,7 +21,7 @@ def flow(*steps):
 
 
 def moved(trace, addresses=(), ports=()):
-    """The same clear UDP with other addresses and ports, which are (old, new) of equal length or outside bodies."""
+    """The same clear UDP with other addresses and ports: (old, new), of equal length or outside bodies."""
     def packed(text):
         return bytes(map(int, text.split(".")))
 
@@ -29,7 +29,8 @@ def moved(trace, addresses=(), ports=()):
     for frame in trace.frames:
         data = frame.carries.data
         ends = []
-        for address, port in zip((frame.data[26:30], frame.data[30:34]), struct.unpack("!HH", frame.data[34:38])):
+        for address, port in zip((frame.data[26:30], frame.data[30:34]),
+                                 struct.unpack("!HH", frame.data[34:38])):
             address = {packed(old): packed(new) for old, new in addresses}.get(address, address)
             ends.append(Endpoint(address, dict(ports).get(port, port)))
         for old, new in addresses:
@@ -53,7 +54,8 @@ def second_handset(steps, edits=()):
 
 
 def blamed(report):
-    return [(finding["verdict"], finding["rule"]) for finding in report["findings"] if finding["verdict"] != "inconclusive"]
+    return [(finding["verdict"], finding["rule"]) for finding in report["findings"]
+            if finding["verdict"] != "inconclusive"]
 
 
 def report_of(trace, *arguments):
@@ -77,7 +79,8 @@ def test_two_lines_on_one_port_keep_their_own_identities():
 
 def test_two_flows_of_one_identity_keep_their_own_challenges():
     def through(number):
-        steps = flow(*["@new-offer", "@new-challenge"] * (number - 1), f"@set register_id = flow{number}", "register",
+        steps = flow(*["@new-offer", "@new-challenge"] * (number - 1), f"@set register_id = flow{number}",
+                     "register",
                      "@wait 1", "reregister")
         edits = [f"{label}: in Via replace ;branch=z9hG4bK => ;branch=z9hG4bK{number}"
                  for label in ("register", "register2", "reregister")]
@@ -95,7 +98,8 @@ def test_both_ends_on_the_loopback_address(arguments):
     trace = generate(flow("register", "mt-call"), replace(CLEAR, start="mt-invite"),
                      ["mt-invite-180: in Via replace SIP/2.0/UDP => SIP/2.0/TCP"])
     report = report_of(moved(trace, [("192.0.2.1", LOOPBACK), ("198.51.100.1", LOOPBACK)]), *arguments)
-    assert [message["sender"] for message in report["messages"]] == [sent.sender for sent in trace.messages.values()]
+    assert [message["sender"] for message in report["messages"]] == [sent.sender
+                                                                     for sent in trace.messages.values()]
     assert [rule for verdict, rule in blamed(report) if verdict == "fail"] == ["A.2.6/Via/via-parm"]
 
 
@@ -109,16 +113,19 @@ def test_a_client_that_is_first_seen_answering_keeps_one_state():
 
 def test_capabilities_follow_the_latest_registration_unless_a_profile_gives_them(tmp_path):
     edits = [f"{label}: in Contact replace ;audio => ;audio;video" for label in ("register", "register2")]
-    trace = generate(flow("register", "reregister", "mo-call"), CLEAR, [*edits, "reregister: in Contact replace ;video =>"])
+    trace = generate(flow("register", "reregister", "mo-call"), CLEAR,
+                     [*edits, "reregister: in Contact replace ;video =>"])
     assert blamed(report_of(trace)) == []
     (tmp_path / "profile.json").write_text('{"schema": 1, "ics": {"video": true}}')
-    assert ("fail", "A.2.1/Contact/feature-param-video") in blamed(report_of(trace, "--profile", tmp_path / "profile.json"))
+    assert ("fail", "A.2.1/Contact/feature-param-video") in blamed(report_of(trace, "--profile",
+                                                                             tmp_path / "profile.json"))
 
 
 def test_what_is_shown_on_one_access_is_not_owed_on_another():
     tagged = ["invite: in Contact replace ;audio => ;audio;+g.3gpp.srvcc-alerting"]
     steps = flow("register", "mo-call", "@set access = ${later_access}", "mo-call as second")
-    failures = {access: blamed(report_of(generate(steps, replace(CLEAR, variables={"later_access": access}), tagged)))
+    failures = {access: blamed(report_of(generate(steps, replace(CLEAR, variables={"later_access": access}),
+                                                  tagged)))
                 for access in ("IEEE-802.11n;i-wlan-node-id=020000000001",
                                "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010000102")}
     assert [len(found) for found in failures.values()] == [0, 1]
@@ -130,7 +137,8 @@ def test_a_late_capture_says_what_was_inferred_and_how_to_decide_the_rest():
     [ue] = report["ues"]
     inferred = {value["name"]: value["value"] for value in ue["inferred"]}
     assert (inferred["ue-port-s"], inferred["network-port-s"]) == ("6100", "7100")
-    assert [(security["mechanism"], security["source"]) for security in ue["security"]] == [("ipsec", "trace")]
+    assert [(security["mechanism"], security["source"])
+            for security in ue["security"]] == [("ipsec", "trace")]
     assert [message["frame"] for message in report["messages"]
             if message["sender"] == "ue" and message["verdict"] != "pass"] == [1]
     text = imslint("check", "-", "--format", "text", stdin=trace.pcap()).stdout
@@ -175,8 +183,11 @@ def test_an_endpoint_without_a_sign_of_ims_is_left_out_beside_handsets():
 
 
 def test_registrations_on_one_address_are_bounded():
-    crowd = [moved(generate("register", replace(CLEAR, first_ue=number)), [(f"192.0.2.{number}", "192.0.2.100")],
+    crowd = [moved(generate("register", replace(CLEAR, first_ue=number)),
+                   [(f"192.0.2.{number}", "192.0.2.100")],
                    [(6100, 2000 + number), (6101, 3000 + number)]) for number in range(100, 170)]
-    report = report_of(Trace([frame._replace(time=frame.time + index * 100_000) for index, trace in enumerate(crowd)
+    report = report_of(Trace([frame._replace(time=frame.time + index * 100_000)
+                              for index, trace in enumerate(crowd)
                               for frame in trace.frames], []))
-    assert ([notice["kind"] for notice in report["captures"][0]["notices"]], blamed(report)) == (["registration-limit"], [])
+    assert ([notice["kind"] for notice in report["captures"][0]["notices"]],
+            blamed(report)) == (["registration-limit"], [])

@@ -78,7 +78,8 @@ def test_a_fault_is_found_in_every_layout(tmp_path):
     logs = {layout.__name__: write_log(faulty, layout) for layout in loggers.LAYOUTS}
     logs["no body"] = write_log(faulty, habits=[loggers.no_body])
     for name, (_, _, findings) in check_logs(tmp_path, logs).items():
-        assert {finding["header"] for finding in findings if finding["verdict"] == "fail"} == {"Max-Forwards"}, name
+        assert {finding["header"] for finding in findings
+                if finding["verdict"] == "fail"} == {"Max-Forwards"}, name
 
 
 @pytest.mark.parametrize("spoil", [lambda text: text.split(b"\n")[0] + b"\n", lambda text: text[:300],
@@ -95,7 +96,8 @@ def test_an_unread_message_is_counted_and_makes_the_run_incomplete(spoil):
 @pytest.mark.parametrize("arguments", [["-V"], ["-x"], ["-V", "-x"]])
 def test_what_tshark_prints_is_read(arguments):
     trace = generate("call", CLEAR)
-    text = subprocess.run(["tshark", "-r", "-", *arguments], input=trace.pcap(), capture_output=True, check=True)
+    text = subprocess.run(["tshark", "-r", "-", *arguments], input=trace.pcap(), capture_output=True,
+                          check=True)
     run = check("-", stdin=text.stdout)
     assert blamed(run.report["findings"]) == []
     assert len(run.report["messages"]) == len(trace.messages) or (arguments, run.code) == (["-x"], 3)
@@ -147,6 +149,7 @@ def test_a_log_without_times_has_no_delays():
 
 
 def test_text_without_sip_is_not_called_a_capture_format(tmp_path):
-    (tmp_path / "proxy.log").write_text("proxy | 12(88) NOTICE: the route for sip:a@example.net is done\n" * 500)
+    (tmp_path / "proxy.log").write_text(
+        "proxy | 12(88) NOTICE: the route for sip:a@example.net is done\n" * 500)
     run = check(tmp_path / "proxy.log")
     assert run.code == 2 and "the text holds no SIP message" in run.stderr and "libwiretap" not in run.stderr

@@ -27,14 +27,16 @@ def rtp(trace, uplink, slots=SLOTS, start="ack", late=lambda slot: 0, numbered=l
     source, destination = ends if uplink else ends[::-1]
     first = trace.frames[trace.frame(start) - 1].time + 1000
     for slot in slots:
-        header = struct.pack("!BBHII", 0x80, 97, (65400 + numbered(slot)) % 2**16, stamped(slot) * 160, 7 + uplink)
+        header = struct.pack("!BBHII", 0x80, 97, (65400 + numbered(slot)) % 2**16, stamped(slot) * 160,
+                             7 + uplink)
         packet = packets.ip(source.address, destination.address, packets.UDP,
                             packets.udp(source, destination, header + bytes(32)))
         yield Frame(first + slot * 20_000 + late(slot), packets.ethernet(packet, uplink))
 
 
 def with_media(trace, *streams):
-    return Trace(sorted([*trace.frames, *(frame for stream in streams for frame in stream)], key=attrgetter("time")),
+    return Trace(sorted([*trace.frames, *(frame for stream in streams for frame in stream)],
+                        key=attrgetter("time")),
                  trace.handsets)
 
 
@@ -57,15 +59,18 @@ def test_counts_agree_with_tshark(judge, tmp_path):
     kept = [slot for slot in SLOTS if slot % 37 != 5 and not 100 <= slot < 110]
     outcome = judge({"": with_media(trace, rtp(trace, True, late=lambda slot: noise.randrange(9000)),
                                     rtp(trace, False, kept, late=lambda slot: noise.randrange(3000)))})[""]
-    listing = subprocess.run(["tshark", "-r", outcome.path, "-d", "udp.port==6100-7101,sip", "-q", "-z", "rtp,streams"],
-                             capture_output=True, text=True, env={"HOME": tmp_path, "PATH": "/usr/bin"}).stdout
+    listing = subprocess.run(["tshark", "-r", outcome.path, "-d", "udp.port==6100-7101,sip", "-q", "-z",
+                              "rtp,streams"],
+                             capture_output=True, text=True,
+                             env={"HOME": tmp_path, "PATH": "/usr/bin"}).stdout
     rows = re.findall(r"0x(\w{8}) +\S+ +(\d+) +(\d+) \(\S+\)" + r" +([\d.]+)" * 6, listing)
     theirs = {int(ssrc, 16): (int(count), int(lost), float(gap), float(jitter))
               for ssrc, count, lost, _, _, gap, _, jitter, _ in rows}
     [answered] = outcome.attempts["calls"]
     assert len(theirs) == 2, listing
     for stream in answered["media"]:
-        assert (stream["packets"], stream["lost"], stream["longest_gap_ms"], stream["jitter_ms"]) == pytest.approx(
+        assert (stream["packets"], stream["lost"], stream["longest_gap_ms"],
+                stream["jitter_ms"]) == pytest.approx(
             theirs.pop(stream["ssrc"]), abs=0.05)
     assert not theirs and "cause" not in answered
 
@@ -73,7 +78,8 @@ def test_counts_agree_with_tshark(judge, tmp_path):
 def test_copies_from_other_capture_points_are_folded(judge, call):
     copies = [rtp(call, uplink, late=lambda slot, delay=delay: delay) for uplink in (True, False)
               for delay in (0, 300, 900_000)]
-    assert counts(*calls_in(judge, with_media(call, *copies))) == [("uplink", 400, 0, 20), ("downlink", 400, 0, 20)]
+    assert counts(*calls_in(judge, with_media(call, *copies))) == [("uplink", 400, 0, 20),
+                                                                   ("downlink", 400, 0, 20)]
 
 
 def test_the_public_call_has_no_loss(shared):
@@ -91,12 +97,16 @@ def test_silence_is_no_gap_and_loss_is(judge, call):
 
 def test_hold_is_no_gap_even_if_the_clock_stands_still(judge):
     trace = generate(HELD, edits=[
-        "hold.reinvite: in body replace a=sendonly => a=inactive", "hold.reinvite-200: in body replace a=recvonly => a=inactive",
-        "resume.reinvite: in body replace a=sendonly => a=sendrecv", "resume.reinvite-200: in body replace a=recvonly => a=sendrecv"])
-    answered, resumed = (trace.frames[trace.frame(label) - 1].time // 20_000 for label in ("ack", "resume.reinvite-ack"))
+        "hold.reinvite: in body replace a=sendonly => a=inactive",
+        "hold.reinvite-200: in body replace a=recvonly => a=inactive",
+        "resume.reinvite: in body replace a=sendonly => a=sendrecv",
+        "resume.reinvite-200: in body replace a=recvonly => a=sendrecv"])
+    answered, resumed = (trace.frames[trace.frame(label) - 1].time // 20_000
+                         for label in ("ack", "resume.reinvite-ack"))
     slots = [*range(45), *range(resumed - answered, resumed - answered + 100)]
     media = [rtp(trace, uplink, slots, numbered=slots.index, stamped=slots.index) for uplink in (True, False)]
-    assert counts(*calls_in(judge, with_media(trace, *media))) == [("uplink", 145, 0, 20), ("downlink", 145, 0, 20)]
+    assert counts(*calls_in(judge, with_media(trace, *media))) == [("uplink", 145, 0, 20),
+                                                                   ("downlink", 145, 0, 20)]
 
 
 @pytest.mark.parametrize("uplink, side", [(True, "network"), (False, "ue")])
@@ -109,13 +119,15 @@ def test_one_way_audio_points_to_the_silent_side(judge, call, uplink, side):
 def test_a_nat_does_not_make_audio_go_one_way(judge, call):
     media = [rtp(call, uplink, ports=(1234, 50000), ue=bytes([198, 18, 0, 1])) for uplink in (True, False)]
     [answered] = calls_in(judge, with_media(call, *media))
-    assert "cause" not in answered and [stream[:2] for stream in counts(answered)] == [("uplink", 400), ("downlink", 400)]
+    assert "cause" not in answered and [stream[:2] for stream in counts(answered)] == [("uplink", 400),
+                                                                                       ("downlink", 400)]
 
 
 def test_no_media_is_named_only_where_the_capture_holds_some(judge):
     trace = generate(CALL + "@include mo-call as second\n")
     unannounced = rtp(trace, True, ports=(1000, 2000))
-    assert [call.keys() & {"cause", "media"} for call in calls_in(judge, with_media(trace, unannounced))] == [set()] * 2
+    assert [call.keys() & {"cause", "media"}
+            for call in calls_in(judge, with_media(trace, unannounced))] == [set()] * 2
     first, second = calls_in(judge, with_media(trace, rtp(trace, True), rtp(trace, False)))
     assert "cause" not in first and second["cause"]["kind"] == "no-media" and "media" not in second
 

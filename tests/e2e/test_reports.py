@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import subprocess
 import xml.etree.ElementTree as ElementTree
 
 import pytest
@@ -13,7 +14,7 @@ from tracegen import Options, generate
 
 FAULTY = (SAMPLES / "faults.pcap", "--keys", SAMPLES / "call.esp_sa")
 FORMATS = [("--format", "json"), ("--format", "text"), ("--format", "html"), ("--format", "junit"),
-           ("--csv", "findings"), ("--csv", "calls"), ("--csv", "registrations")]
+           ("--csv", "findings"), ("--csv", "calls"), ("--csv", "registrations"), ("--csv", "sms")]
 
 
 def every_format(trace, *arguments):
@@ -136,3 +137,55 @@ def test_redaction_of_real_handsets(shared):
         personal |= set(re.findall(pattern, clear.stdout))
     assert len(personal) > 20 and redacted.report["summary"] == clear.report["summary"]
     assert {value for value in personal if value in redacted.stdout} == set()
+
+
+def test_redaction_covers_causes_and_an_address_after_a_digit():
+    trace = generate("@include register\n@include mo-cancelled\n", Options(esp=False), [
+        'cancel: add Reason: SIP;cause=503;text="203.0.113.77 has no route to +4915112345678"',
+        "invite: in Via replace z9hG4bK => z9hG4bK7192.0.2.1"])
+    personal = ("203.0.113.77", "4915112345678", "192.0.2.1")
+    cause = check("-", stdin=trace.pcap()).report["calls"][0]["cause"]["text"]
+    assert all(value in cause for value in personal[:2])
+    for name, output in every_format(trace, "--redact").items():
+        assert [value for value in personal if value in output] == [], name
+
+
+def test_junit_names_are_unique():
+    root = ElementTree.fromstring(
+        imslint("check", FAULTY[0], *FAULTY, "--procedure", "all", "--format", "junit").stdout)
+    names = [(case.get("classname"), case.get("name")) for case in root.iter("testcase")]
+    assert len(set(names)) == len(names) > 40
+
+
+@pytest.mark.parametrize("model, mark", [("Handset/1", ""), ("Handset/1 (Käse)", "\ufeff")])
+def test_csv_beyond_ascii_has_the_mark_that_excel_needs(model, mark):
+    trace = generate("call", Options(esp=False, variables={"model": model}))
+    text = imslint("check", "-", "--csv", "calls", stdin=trace.pcap()).stdout
+    assert text.startswith(mark + "file,") and model in text
+
+
+def test_text_fits_100_columns_with_ipv6():
+    trace = generate("@include faults\n@include mo-cancelled as second\n", Options(ip=6, ues=12, esp=False))
+    lines = imslint("check", "-", "--procedure", "all", "--format", "text",
+                    stdin=trace.pcap()).stdout.splitlines()
+    assert "Failed attempts by cause" in lines and [line for line in lines if len(line) > 100] == []
+
+
+def test_pcapng_has_the_clear_packets_with_each_finding_as_a_comment(tmp_path):
+    out = tmp_path / "findings.pcapng"
+    assert imslint("check", *FAULTY, "-o", out).code == 1
+    rows = subprocess.run(["tshark", "-r", out, "-Y", "sip && frame.comment", "-T", "fields", "-e",
+                           "frame.number",
+                           "-e", "frame.comment"], capture_output=True, text=True, check=True).stdout
+    comments = dict(row.split("\t") for row in rows.splitlines())
+    findings = check(*FAULTY).report["findings"]
+    assert {int(frame) for frame in comments} == {finding["frame"] for finding in findings}
+    for finding in findings:
+        assert f"imslint {finding['verdict']}: {finding['problem']}" in comments[str(finding["frame"])]
+
+
+@pytest.mark.parametrize("more, cause",
+                         [("--redact", "--redact cannot"), (SAMPLES / "call.pcap", "one recording")])
+def test_pcapng_is_refused_where_it_cannot_be_right(tmp_path, more, cause):
+    run = imslint("check", more, *FAULTY, "-o", tmp_path / "out.pcapng")
+    assert run.code == 2 and cause in run.stderr and not list(tmp_path.iterdir())

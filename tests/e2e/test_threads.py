@@ -15,25 +15,23 @@ CALLS = "@include registration\n" + "".join(
     f"@include {flow} as round{number}\n" for number in range(ROUNDS) for flow in ("mo-call", "mt-call"))
 
 
-def edits_for_later_rounds(rng):
-    """Faults that come when the same messages have passed before."""
-    for edit in rng.sample(EDITS, len(EDITS)):
-        edit = f"round{rng.randrange(2, ROUNDS)}.{edit}"
+def faulty_handsets(rng):
+    """Each has a fault that comes when the same messages have passed before."""
+    for number, edit in enumerate(EDITS, 1):
         try:
-            generate(CALLS, Options(esp=False, until=edit.partition(":")[0]), [edit])
-        except FlowError:
+            yield generate(CALLS, Options(esp=False, first_ue=number),
+                           [f"round{rng.randrange(2, ROUNDS)}.{edit}"])
+        except FlowError:  # it is for a message outside the calls
             continue
-        yield edit
 
 
 @pytest.fixture(scope="module")
 def crowd(tmp_path_factory):
     rng = random.Random(1)
-    edits = list(edits_for_later_rounds(rng))
-    assert len(edits) > 20
-    frames = [frame._replace(time=frame.time + number * 70_000) for number, edit in enumerate(edits, 1)
-              for frame in generate(CALLS, Options(esp=False, first_ue=number), [edit]).frames
-              if rng.random() > 0.002]
+    handsets = list(faulty_handsets(rng))
+    assert len(handsets) > 20
+    frames = [frame._replace(time=frame.time + number * 70_000) for number, trace in enumerate(handsets)
+              for frame in trace.frames if rng.random() > 0.002]
     path = tmp_path_factory.mktemp("crowd") / "crowd.pcap"
     path.write_bytes(Trace(sorted(frames, key=attrgetter("time")), []).pcap())
     return path

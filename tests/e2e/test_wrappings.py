@@ -13,7 +13,7 @@ from carriers import HSS, PCSCF, RAW_IP, SCSCF, UE, call_messages, ip_packets, o
 from esp_packets import Sa
 from support import check
 from tracegen import Options, generate, packets
-from tracegen.packets import Endpoint
+from tracegen.packets import Endpoint, hep
 
 DECODERS = pytest.mark.parametrize("decoder", ["auto", "wireshark"])
 EPDG = Endpoint(bytes([203, 0, 113, 50]), 4500)
@@ -126,16 +126,6 @@ def test_a_tunnel_beside_readable_sip_is_unread_ims_if_dns_names_an_epdg(decoder
     assert run(frames, decoder=decoder).code == 0
     done = run([datagram(HSS._replace(port=53), WIFI._replace(port=40000), answer)] + frames, decoder=decoder)
     assert done.code == 3 and "tunnel to an ePDG" in done.stderr
-
-
-def hep(source, destination, text, protocol=17, payload_chunk=15, kind=1):
-    ends = (3, 4) if len(source.address) == 4 else (5, 6)
-    chunks = {2: bytes([protocol]), ends[0]: source.address, ends[1]: destination.address,
-              7: struct.pack("!H", source.port), 8: struct.pack("!H", destination.port),
-              9: struct.pack("!I", 1_700_000_000), 10: struct.pack("!I", 250), 11: bytes([kind]),
-              payload_chunk: text}
-    body = b"".join(struct.pack("!HHH", 0, key, 6 + len(value)) + value for key, value in chunks.items())
-    return b"HEP3" + struct.pack("!H", 6 + len(body)) + body
 
 
 def mirrored(trace):

@@ -4,8 +4,10 @@
 #include "base/text.h"
 #include "body/multipart.h"
 #include "body/sdp.h"
+#include "body/sdp_preconditions.h"
 #include "body/sdp_syntax.h"
 #include "body/sms_layout.h"
+#include "body/speech_bandwidth.h"
 #include "body/xml.h"
 #include "sip/element.h"
 #include "support.h"
@@ -25,7 +27,20 @@ void read_as_sdp(std::string_view text) {
   for (const body::SdpStream& stream : sdp.streams()) {
     require_inside(text, stream.text);
     require(stream.lines.front().type == 'm', "a stream begins with its m= line");
+    for (const body::SdpCodec& codec : stream.codecs) {
+      require_inside(text, codec.parameters);
+      require(codec.stream == stream.place, "a codec knows its stream");
+    }
+    for (const body::SdpPrecondition& line : stream.preconditions) {
+      for (const std::string_view resource : body::resources_of(line)) {
+        require(body::sdp_mirrored(body::sdp_mirrored(resource)) == resource,
+                "mirroring twice changes nothing");
+      }
+    }
+    body::least_bandwidth(stream);
+    body::most_bandwidth(stream);
   }
+  body::lacks_resources(sdp, sdp);
 }
 
 void read_as_xml(std::string_view text) {

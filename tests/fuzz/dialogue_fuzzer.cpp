@@ -62,10 +62,8 @@ CaptureSummary play(std::string_view input, extract::MessageSink& sink) {
 
 void run(std::string_view input) {
   const std::size_t variant = input.size();
-  report::Report report{.edition = "rel14", .mode = "field"};
-  run::check_messages([&](extract::MessageSink& sink) { return play(input, sink); }, "dialogue",
-                      check_options(variant), report.parts.emplace_back(*report.store));
-  require_no_foreign_error(report, "");
+  report::Report report =
+      check_source([&](extract::MessageSink& sink) { return play(input, sink); }, check_options(variant));
   write_report(report, variant);
 }
 

@@ -31,6 +31,14 @@ void write_json_and_read_back(const report::Report& report, const report::Tally&
           "a report that is read back has all its findings");
 }
 
+// Any exception becomes an error of the capture. Only ours name the file, which is at `path` if there is one.
+void require_no_foreign_error(const report::Report& report, const std::string& path) {
+  report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
+    require(capture.error.empty() || (!path.empty() && capture.error.starts_with(path)),
+            std::string(capture.error).c_str());
+  });
+}
+
 }  // namespace
 
 MemoryFile::MemoryFile(std::string_view bytes) : descriptor_(memfd_create("fuzz", MFD_CLOEXEC)) {
@@ -60,16 +68,16 @@ run::CheckOptions check_options(std::size_t variant) {
   return {.settings = &settings[variant / 4 % settings.size()], .extract = {.secrets = secrets.get()}};
 }
 
-void require_no_foreign_error(const report::Report& report, const std::string& path) {
-  report.each<report::CaptureEntry>([&](const report::CaptureEntry& capture) {
-    require(capture.error.empty() || (!path.empty() && capture.error.starts_with(path)),
-            std::string(capture.error).c_str());
-  });
-}
-
 report::Report check_file(const std::string& path, const run::CheckOptions& options) {
   report::Report report = run::check_campaign({{path}}, {.check = options, .jobs = 1});
   require_no_foreign_error(report, path);
+  return report;
+}
+
+report::Report check_source(const run::MessageSource& source, const run::CheckOptions& options) {
+  report::Report report{.edition = "rel14", .mode = "field"};
+  run::check_messages(source, "messages", options, report.parts.emplace_back(*report.store));
+  require_no_foreign_error(report, "");
   return report;
 }
 

@@ -33,10 +33,10 @@ run::CheckOptions check_options(std::size_t variant);
 // Checks one file as `imslint check` does, on this thread.
 report::Report check_file(const std::string& path, const run::CheckOptions& options);
 
+// The same for messages that come from no file.
+report::Report check_source(const run::MessageSource& source, const run::CheckOptions& options);
+
 // Writes the report in the format that `variant` chooses, for some redacted. JSON must read back.
 void write_report(report::Report& report, std::size_t variant);
-
-// Any exception becomes an error of the capture. Only ours name the file, which is at `path` if there is one.
-void require_no_foreign_error(const report::Report& report, const std::string& path);
 
 }  // namespace imslint::fuzz

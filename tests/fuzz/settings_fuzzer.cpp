@@ -1,11 +1,8 @@
 // The files that people edit or keep. The first byte says which: a Table, Selector, Condition, Profile,
 // Waivers or Report.
-#include <unistd.h>
-
-#include <cstdlib>
+#include <vector>
 
 #include "base/error.h"
-#include "base/json_object.h"
 #include "pipeline.h"
 #include "report/formats/json_input.h"
 #include "report/formats/waiver_file.h"
@@ -17,48 +14,48 @@
 namespace imslint::fuzz {
 namespace {
 
-// A folder whose one rule file is a link to a file in memory.
-class RuleFolder {
+// The messages of the samples, which are decrypted and parsed once.
+class Samples final : extract::MessageSink {
  public:
-  RuleFolder() {
-    require(mkdtemp(path_.data()) != nullptr && symlink(file_.path().c_str(), link().c_str()) == 0,
-            "a rule folder can be made");
-  }
-  ~RuleFolder() {
-    unlink(link().c_str());
-    rmdir(path_.c_str());
+  Samples() {
+    for (const char* name : {"faults.pcap", "sms.pcap"})
+      extract::extract_messages({sample_path(name)}, check_options(0).extract, *this);
   }
 
-  const std::string& holding(std::string_view text) const {
-    file_.replace(text);
-    return path_;
+  // Some that follow each other, as `variant` chooses.
+  CaptureSummary play(std::size_t variant, extract::MessageSink& sink) const {
+    constexpr std::size_t kPlayed = 4;
+    const std::size_t first = variant % (messages_.size() - kPlayed);
+    for (const auto& [envelope, message] : std::span(messages_).subspan(first, kPlayed))
+      sink.on_message(envelope, message);
+    return {.file = "sample"};
   }
 
  private:
-  std::string link() const { return path_ + "/table.json"; }
+  void on_message(const Envelope& envelope, sip::MessagePtr message) override {
+    messages_.emplace_back(envelope, std::move(message));
+  }
+  void on_loss(const Loss& /*loss*/) override {}
 
-  MemoryFile file_;
-  std::string path_ = "/tmp/imslint-fuzz-XXXXXX";
+  std::vector<std::pair<Envelope, sip::MessagePtr>> messages_;
 };
 
 report::Report check_sample(const rules::Settings& settings, std::size_t variant) {
-  run::CheckOptions options = check_options(0);
-  options.settings = &settings;
-  return check_file(sample_path(variant % 2 == 0 ? "faults.pcap" : "sms.pcap"), options);
+  static const Samples samples;
+  return check_source([&](extract::MessageSink& sink) { return samples.play(variant, sink); },
+                      {.settings = &settings});
 }
 
+// The file stands alone, so that no shipped one is loaded again.
 void judge_by_table(std::string_view text) {
-  static const RuleFolder folder;
-  // Most inputs end here, before the shipped rules are loaded beside them.
-  JsonObject::parse("table.json", std::string(text));
-  const rules::Settings settings =
-      rules::load_settings({.edition = "rel9",
-                            .rule_folders = {folder.holding(text)},
-                            .procedures = std::vector<std::string>(
-                                text.find("\"steps\"") != std::string_view::npos ? 1 : 0, "all"),
-                            .lab_mode = true});
+  rules::Settings settings{.lab_mode = true};
+  settings.rules = std::make_shared<const rules::RuleSet>(
+      std::vector<rules::RuleFile>{{"table.json", std::string(text)}}, rules::RuleFilter::all_rules());
+  settings.profile =
+      std::make_shared<const rules::Profile>(rules::load_profile("", settings.rules->vocabulary()));
+  for (const rules::Procedure& procedure : settings.rules->procedures())
+    settings.procedures.push_back(&procedure);
   for (const rules::Table& table : settings.rules->tables()) {
-    if (table.file.starts_with("rules/")) continue;
     for (const rules::Rule& rule : table.rules) {
       rules::demand_of(*rule.row);
       rules::scope_of(rule);
@@ -68,7 +65,7 @@ void judge_by_table(std::string_view text) {
 }
 
 void judge_by_profile(std::string_view text) {
-  rules::Settings settings = *check_options(0).settings;
+  static rules::Settings settings = *check_options(0).settings;
   settings.profile = std::make_shared<const rules::Profile>(
       rules::load_profile(MemoryFile(text).path(), settings.rules->vocabulary()));
   check_sample(settings, text.size());

@@ -37,11 +37,9 @@ void on_session_request(const Context& context, Duty& refresh, Ledger& ledger) {
   const bool is_late = ledger.now() >= refresh.due;
   if (context.method != "BYE" && !is_late) {
     refresh.is_lenient = true;  // its 2xx starts the timer anew
-  } else if (refresh.is_lenient) {
-    excuse_in_call(Lapse::no_session_refresh, context, ledger);
-  } else if (is_debtor) {
+  } else if (!refresh.is_lenient && is_debtor) {
     ledger.meet(refresh);
-  } else if (gives_up_on(refresh, context)) {
+  } else if (!refresh.is_lenient && gives_up_on(refresh, context)) {
     refresh.due = refresh.expiry = std::min(refresh.due, ledger.now());
   } else {
     excuse_in_call(Lapse::no_session_refresh, context, ledger);

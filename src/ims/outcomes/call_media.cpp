@@ -82,7 +82,7 @@ CallMedia::Found CallMedia::of(const Address& ue, std::string_view call_id,
       add_stream(found.streams, {port->type, is_far_port, &counts});
     for (const RtpCounts& counts : port->sent) add_stream(found.streams, {port->type, !is_far_port, &counts});
   }
-  std::ranges::stable_partition(found.streams, &Stream::is_uplink);
+  std::ranges::stable_sort(found.streams, std::greater(), &Stream::is_uplink);
   for (const Stream& stream : found.streams) {
     if (stream.type != "audio") continue;
     Hearing& hearing = stream.is_uplink ? uplink : downlink;

@@ -43,7 +43,7 @@ TextPage& TextPage::tab(std::size_t column) {
 
 TextPage& TextPage::wrap(const Cell& cell) {
   const std::size_t indent = column_;
-  const std::size_t room = kWidth - std::min<std::size_t>(indent, kWidth * 4 / 5);
+  const std::size_t room = kWidth - std::min<std::size_t>(indent, kWidth * 9 / 10);
   std::string_view rest = cell.text;
   while (rest.size() > room) {
     // A long word breaks only between parameters, so that it can be searched for and copied.

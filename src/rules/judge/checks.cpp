@@ -275,7 +275,8 @@ class CheckRun {
 
   // `from` is the selector that gave `found`.
   Outcome breach(std::string expected, const Selector* from, const Selection& found) {
-    explanation_.expected = row_.expected.empty() ? std::move(expected) : row_.expected;
+    explanation_.expected = row_.expected;
+    if (row_.expected.empty()) explanation_.expected = std::move(expected);
     explanation_.observed = show_values(row_, values_, observed_);
     const std::string values = row_.check == Check::includes ? lacking(found)
                                : found.empty()               ? ""

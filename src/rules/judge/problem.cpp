@@ -65,10 +65,9 @@ class ProblemWriter {
 
   std::string missing_value() const {
     const bool is_whole = lacks_header();
-    const std::string lack = is_whole ? fmt::format("there is no {} header", subject_.place)
-                             : subject_.part.empty()
-                                 ? fmt::format("{} is missing", subject_.place)
-                                 : fmt::format("{} lacks {}", subject_.place, subject_.part);
+    std::string lack = is_whole                ? fmt::format("there is no {} header", subject_.place)
+                       : subject_.part.empty() ? fmt::format("{} is missing", subject_.place)
+                                               : fmt::format("{} lacks {}", subject_.place, subject_.part);
     if (row_.expected.starts_with(';') && !is_whole && subject_.part.ends_with("parameter")) return lack;
     if (row_.check == Check::present && !row_.expected.empty()) {
       if (is_whole) return fmt::format("{}; it must have {}", lack, row_.expected);

@@ -251,7 +251,10 @@ void Evaluation::push_variable(Root root, Selection& selection) {
   if (root == Root::ue_address) return push(context_->ue_host, Kind::host);
   if (root == Root::ue_port) return push_number(message.ue_end().port);
   if (root == Root::network_port) return push_number(message.network_end().port);
-  if (const Address& address = message.network_end().address; address != network_address_) {
+  const Address& address = message.network_end().address;
+  // The remembered spelling is that of the current message, as a value on the stack may point to it.
+  if (address != context_->current->network_end().address) return push(keep(address.to_host()), Kind::host);
+  if (address != network_address_) {
     network_address_ = address;
     network_host_ = address.to_host();
   }

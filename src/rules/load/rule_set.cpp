@@ -113,10 +113,12 @@ JsonObject parse_rule_file(RuleFile& file) {
 
 RuleSet::RuleSet(const std::string& edition, const std::vector<std::string>& folders, bool with_procedures,
                  const RuleFilter& filter)
-    : by_status_(kStatusCodes) {
-  // A user's files may build on any shipped one.
-  std::vector<RuleFile> files = rule_files(edition, folders, with_procedures || !folders.empty(),
-                                           folders.empty() ? filter : RuleFilter::all_rules());
+    // A user's files may build on any shipped one.
+    : RuleSet(rule_files(edition, folders, with_procedures || !folders.empty(),
+                         folders.empty() ? filter : RuleFilter::all_rules()),
+              filter) {}
+
+RuleSet::RuleSet(std::vector<RuleFile> files, const RuleFilter& filter) : by_status_(kStatusCodes) {
   std::vector<JsonObject> contents;
   contents.reserve(files.size());
   for (RuleFile& file : files) contents.push_back(parse_rule_file(file));

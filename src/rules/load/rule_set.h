@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "rules/language/procedure.h"
+#include "rules/load/rule_files.h"
 #include "rules/load/rule_filter.h"
 
 namespace imslint::rules {
@@ -19,6 +20,8 @@ class RuleSet {
   // are left out. Throws InputError with file and row.
   RuleSet(const std::string& edition, const std::vector<std::string>& folders, bool with_procedures,
           const RuleFilter& filter);
+  // These files alone.
+  RuleSet(std::vector<RuleFile> files, const RuleFilter& filter);
   RuleSet(const RuleSet&) = delete;
   RuleSet& operator=(const RuleSet&) = delete;
 
