@@ -101,16 +101,22 @@ def capture_seeds(_build: Path) -> Iterator[bytes]:
         yield from excerpts(capture)
 
 
-def dialogue_seeds(_build: Path) -> Iterator[bytes]:
-    def entry(sent: Sent, carriage: int) -> bytes:
-        protected = "unprotected" not in sent.marks
-        route = 8 * protected if sent.sender == "ue" else 16 * protected + 1
-        return b"@@" + bytes((route, carriage | protected, 3)) + sent.data
+def entry(sent: Sent, carriage: int) -> bytes:
+    protected = "unprotected" not in sent.marks
+    route = 8 * protected if sent.sender == "ue" else 16 * protected + 1
+    return b"@@" + bytes((route, carriage | protected, 3)) + sent.data
 
+
+def long_dialogue_seeds(_build: Path) -> Iterator[bytes]:
     for messages in conversations():
-        yield b"".join(entry(sent, 0) for sent in messages)
+        for first in range(0, len(messages), 4):
+            yield b"".join(entry(sent, 0) for sent in messages[first:])
+
+
+def dialogue_seeds(_build: Path) -> Iterator[bytes]:
+    for messages in conversations():
         for first in range(len(messages)):
-            for count in (1, 3):
+            for count in (1, 2):
                 yield b"".join(entry(sent, 12 * (first % 4 == 3)) for sent in messages[first:first + count])
     for message in shared("vectors/rfc4475/*.dat"):
         yield b"@@\x00\x0c\x01" + message
@@ -204,15 +210,21 @@ def settings_seeds(build: Path) -> Iterator[bytes]:
     for capture in sorted(SAMPLES.glob("*.pcap")):
         subprocess.run([build / "capture_fuzzer", capture], check=True, capture_output=True,
                        env={**os.environ, "IMSLINT_FUZZ_REPORT": str(report)})
-        yield b"R" + json.dumps(json.loads(report.read_bytes()), separators=(",", ":")).encode()
+        whole = json.loads(report.read_bytes())
+        for kept in ("messages", "findings"), ("messages", "calls", "registrations", "short_messages"):
+            lists = {name: value[:name in ("captures", *kept)] for name, value in whole.items()
+                     if isinstance(value, list)}
+            yield b"R" + json.dumps({**whole, **lists}, separators=(",", ":")).encode()
 
 
 class Target(NamedTuple):
     seeds: Callable[[Path], Iterator[bytes]]
     max_bytes: int
+    program: str = ""  # if it is not that of its own name
 
 
 TARGETS = {
-    "capture": Target(capture_seeds, 32768), "dialogue": Target(dialogue_seeds, 32768),
-    "text": Target(text_seeds, 8192), "header": Target(header_seeds, 1024), "body": Target(body_seeds, 8192),
-    "keys": Target(key_seeds, 4096), "settings": Target(settings_seeds, 32768)}
+    "capture": Target(capture_seeds, 4096), "dialogue": Target(dialogue_seeds, 3072),
+    "long-dialogue": Target(long_dialogue_seeds, 32768, "dialogue"), "settings": Target(settings_seeds, 8192),
+    "text": Target(text_seeds, 4096), "header": Target(header_seeds, 1024), "body": Target(body_seeds, 8192),
+    "keys": Target(key_seeds, 4096)}

@@ -24,6 +24,7 @@ void FrameScreen::on_tcp(const net::Packet& packet) {
   // Acknowledgements and binary pieces may stand in the file before the segment that shows SIP.
   constexpr std::uint8_t kDullSegmentsWanted = 32;
   constexpr std::uint8_t kAlwaysWanted = 255;
+  dull_segments_.resize(kFlowSlots);
   std::uint8_t& dull = dull_segments_[net::flow_hash(packet) % kFlowSlots];
   const net::TcpSegment segment(packet);
   const bool has_syn = segment.has(net::TcpSegment::kSyn);

@@ -56,7 +56,7 @@ class FrameScreen final : private net::PacketListener, private net::EspHandler {
   Verdict verdict_ = Verdict::unrelated;
   // By the hash of a TCP connection. Those that share a slot cost time, and one that has shown SIP loses
   // nothing.
-  std::vector<std::uint8_t> dull_segments_ = std::vector<std::uint8_t>(kFlowSlots);
+  std::vector<std::uint8_t> dull_segments_;  // allocated at the first segment
   std::array<HighestEsp, 256> highest_esp_{};
 };
 

@@ -282,6 +282,17 @@ def test_a_call_gives_its_codec_and_a_fallback_from_nr(judge):
             for call in outcome.attempts["calls"]] == [("AMR", ["NR", "E-UTRAN"])]
 
 
+def test_calls_that_were_given_up_come_after_the_faults(tmp_path):
+    cancelled = generate(flow(REGISTERED, "mo-cancelled", "mo-cancelled as second"), Options(esp=False))
+    (tmp_path / "a.pcap").write_bytes(cancelled.pcap())
+    failed = STORIES["the session timer"].trace()
+    (tmp_path / "b.pcap").write_bytes(failed.pcap())
+    (tmp_path / "keys").write_text(failed.keys())
+    causes = check("a.pcap", "b.pcap", "--keys", "keys", cwd=tmp_path).report["campaign"]["causes"]
+    assert [(cause["kind"], cause["attempts"])
+            for cause in causes] == [("session-timer", 1), ("cancelled", 2)]
+
+
 def test_rates_lists_and_the_summary_follow_the_causes(outcomes):
     names = ["the UE's bearer", "the session timer", "a release by the network", "an RP-ERROR", "no report"]
     folder = outcomes[names[0]].path.parent

@@ -81,3 +81,13 @@ def test_a_recurring_problem_is_printed_once_and_points_at_what_differs():
                           text.split("\nProblems\n")[0])) == 1
     assert re.search(r"\| Via: SIP/2.0/TCP .*\n +\| {14}\^{3}\n", text)
     assert text.count(f"as in frame {frames[0]}:") == 2
+
+
+@pytest.mark.parametrize("edit, ending", [
+    ("set To: <sip:bob@0123>", "sip:bob@0123, whose host is neither a domain name nor an IP address."),
+    ("set To: <tel:+49x>", "tel:+49x, which holds no telephone number."),
+    ("set Route: <sip:${pcscf}:7100;lr>", "from the URI in Service-Route of the 200 in frame 4.")])
+def test_a_problem_with_a_uri_names_the_part(edit, ending):
+    trace = generate("call", Options(esp=False, until="invite"), [f"invite: {edit}"])
+    [finding] = check("-", stdin=trace.pcap()).report["findings"]
+    assert finding["problem"].endswith(ending)

@@ -11,10 +11,12 @@
 #include "report/formats/json_input.h"
 #include "report/formats/writers.h"
 #include "report/privacy/redaction.h"
-#include "run/campaign.h"
 
 namespace imslint::fuzz {
 namespace {
+
+// A report takes longer than the check.
+constexpr std::size_t kInputsPerReport = 7;
 
 void write_json_and_read_back(const report::Report& report, const report::Tally& tally) {
   const MemoryFile file;
@@ -69,7 +71,8 @@ run::CheckOptions check_options(std::size_t variant) {
 }
 
 report::Report check_file(const std::string& path, const run::CheckOptions& options) {
-  report::Report report = run::check_campaign({{path}}, {.check = options, .jobs = 1});
+  report::Report report{.edition = "rel14", .mode = "field"};
+  run::check_capture({path}, options, report.parts.emplace_back(*report.store));
   require_no_foreign_error(report, path);
   return report;
 }
@@ -82,11 +85,13 @@ report::Report check_source(const run::MessageSource& source, const run::CheckOp
 }
 
 void write_report(report::Report& report, std::size_t variant) {
-  if (variant % 4 == 1) report::redact(report);
-  const report::Tally tally = report::make_tally(report);
   // scripts/fuzz gets its seed reports in this way.
-  if (const char* path = std::getenv("IMSLINT_FUZZ_REPORT")) {
-    OutputFile out(path);
+  static const char* const seed_path = std::getenv("IMSLINT_FUZZ_REPORT");
+  if (variant % kInputsPerReport != 0 && seed_path == nullptr) return;
+  if (variant % 3 == 1) report::redact(report);
+  const report::Tally tally = report::make_tally(report);
+  if (seed_path != nullptr) {
+    OutputFile out(seed_path);
     report::write_json(report, tally, out);
     out.commit();
   }

@@ -36,7 +36,8 @@ report::Report check_file(const std::string& path, const run::CheckOptions& opti
 // The same for messages that come from no file.
 report::Report check_source(const run::MessageSource& source, const run::CheckOptions& options);
 
-// Writes the report in the format that `variant` chooses, for some redacted. JSON must read back.
+// For some values of `variant`, writes the report in the format that it chooses, maybe redacted. JSON must
+// read back.
 void write_report(report::Report& report, std::size_t variant);
 
 }  // namespace imslint::fuzz

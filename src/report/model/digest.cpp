@@ -45,7 +45,10 @@ std::vector<CauseCount> count_causes(const Report& report) {
       ++counts[known->second].attempts;
     });
   });
-  std::ranges::stable_sort(counts, std::greater(), &CauseCount::attempts);
+  // Callers who give up are many, and must not push the faults out of sight.
+  std::ranges::stable_sort(counts, std::greater(), [](const CauseCount& count) {
+    return std::pair(count.kind != "cancelled", count.attempts);
+  });
   return counts;
 }
 

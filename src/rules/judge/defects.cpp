@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sip/uri.h"
+
 namespace imslint::rules {
 
 bool is_own_defect(const sip::Defect& defect, const ims::Context& context) {
@@ -34,6 +36,15 @@ bool may_be_copied(const sip::Defect& defect, const ims::Context& context) {
     return !context[ims::Source::request].message && (names_party || defect.header == "Record-Route");
   return context.is(ims::Fact::in_dialog) && !context[ims::Source::origin].message &&
          (names_party || defect.header == "Route");
+}
+
+std::string_view faulty_part_of_uri(const sip::Defect& defect) {
+  const auto uri = defect.cause == sip::Defect::kInvalidUri ? sip::split_uri(defect.culprit) : std::nullopt;
+  if (!uri) return {};
+  if (uri->is_tel() && !sip::is_telephone_number(uri->user)) return ", which holds no telephone number";
+  if (!uri->is_sip() || sip::is_valid_host(uri->host)) return {};
+  return uri->host.empty() ? ", which has no host"
+                           : ", whose host is neither a domain name nor an IP address";
 }
 
 bool may_follow_from_lost_body(const Row& row, const ims::Context& context) {

@@ -292,7 +292,8 @@ void Judge::judge_defects(bool of_grammar) {
     if (!defect.culprit.empty())
       explanation_.observed.append(": ").append(defect.culprit.substr(0, kMaxShownCulprit));
     const bool is_unsure = may_be_copied(defect, context);
-    explanation_.problem = fmt::format("{} is malformed: {}.", defect.header, explanation_.observed);
+    explanation_.problem = fmt::format("{} is malformed: {}{}.", defect.header, explanation_.observed,
+                                       faulty_part_of_uri(defect));
     if (is_unsure) excuse("it may copy a message that the capture lacks", explanation_);
     add_finding(*syntax_rule_, defect.header, is_unsure ? Verdict::inconclusive : sender_verdict(),
                 defect.line);

@@ -77,7 +77,12 @@ class ProblemWriter {
     if (mismatch_.expected == "present" || mismatch_.expected == "(empty)" || row_.check == Check::form ||
         row_.check == Check::range)
       return lack;
-    if (earlier_ && row_.check <= Check::echoes) return fmt::format("{}, but {}", lack, provenance());
+    if (earlier_ && row_.check <= Check::echoes) {
+      // In a list that has other URIs, "the URI" names nothing.
+      if (is_whole || subject_.part != "the URI" || mismatch_.found.empty())
+        return fmt::format("{}, but {}", lack, provenance());
+      return fmt::format("{} lacks {}, from {}", subject_.place, mismatch_.found, source());
+    }
     const std::string_view verb = row_.check == Check::includes ? "list"
                                   : row_.check == Check::like   ? "fit"
                                                                 : "be";
