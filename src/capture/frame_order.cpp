@@ -9,17 +9,21 @@ namespace imslint::capture {
 
 void FrameOrder::add(const Frame& frame) {
   if (latest_time_ - frame.time >= kWindow) release_all();
-  if (frame.time < latest_time_) note_lateness(frame);
-  latest_time_ = std::max(latest_time_, frame.time);
+  const Due due{frame.time, first_index_ + held_.size()};
+  if (frame.time < latest_time_) {
+    note_lateness(frame);
+    late_.push(due);
+  } else {
+    latest_time_ = frame.time;
+    punctual_.push_back(due);
+  }
 
-  due_.push({frame.time, first_index_ + held_.size()});
   Held& held = held_.emplace_back(Held{frame, {frame.bytes.begin(), frame.bytes.end()}, passed_time_});
   held.bytes.insert(held.bytes.end(), frame.native.begin(), frame.native.end());
   held.frame.bytes = Bytes(held.bytes).first(frame.bytes.size());
   held.frame.native = Bytes(held.bytes).last(frame.native.size());
   bytes_ += held.cost();
-  while (!due_.empty() && (latest_time_ - due_.top().time >= kWindow || bytes_ > kMaxBytes))
-    release_earliest();
+  while (has_due() && (latest_time_ - earliest().time >= kWindow || bytes_ > kMaxBytes)) release_earliest();
 }
 
 void FrameOrder::note_lateness(const Frame& frame) {
@@ -48,13 +52,17 @@ void FrameOrder::give_turn(std::uint64_t index) {
 }
 
 void FrameOrder::release_earliest() {
-  const std::uint64_t index = due_.top().index;
-  due_.pop();
+  const std::uint64_t index = earliest().index;
+  if (is_late_one_due()) {
+    late_.pop();
+  } else {
+    punctual_.pop_front();
+  }
   give_turn(index);
 }
 
 void FrameOrder::release_all() {
-  while (!due_.empty()) release_earliest();
+  while (has_due()) release_earliest();
   latest_time_ = released_time_ = 0;
 }
 
@@ -62,7 +70,8 @@ void FrameOrder::distrust_times(const Frame& frame) {
   notices_.add("time-backwards", frame.number,
                "a later ESP packet has an earlier time, so the clock was set; frames are read in the order "
                "of the file");
-  due_ = {};
+  punctual_.clear();
+  late_ = {};
   while (!held_.empty()) give_turn(first_index_);
   latest_time_ = released_time_ = 0;
 }

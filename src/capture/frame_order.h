@@ -55,6 +55,11 @@ class FrameOrder {
     auto operator<=>(const Due&) const = default;
   };
 
+  bool has_due() const { return !punctual_.empty() || !late_.empty(); }
+  bool is_late_one_due() const {
+    return !late_.empty() && (punctual_.empty() || late_.top() < punctual_.front());
+  }
+  Due earliest() const { return is_late_one_due() ? late_.top() : punctual_.front(); }
   void note_lateness(const Frame& frame);
   void give_turn(std::uint64_t index);
   void release_earliest();
@@ -63,7 +68,9 @@ class FrameOrder {
   Reader& reader_;
   Notices& notices_;
   std::deque<Held> held_;  // in the order of the file
-  std::priority_queue<Due, std::vector<Due>, std::greater<>> due_;
+  // Nearly all frames come in order, and are spared the heap.
+  std::deque<Due> punctual_;
+  std::priority_queue<Due, std::vector<Due>, std::greater<>> late_;
   std::uint64_t first_index_ = 0;  // of held_
   std::uint64_t turns_ = 0;
   std::size_t bytes_ = 0;
