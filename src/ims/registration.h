@@ -34,7 +34,6 @@ class Registration {
   // For a further identity that is registered over the same SAs.
   void share_sas_of(const Registration& other) { agreements_ = other.agreements_; }
   bool has_sas() const { return !agreements_.empty(); }
-  bool knows_offer() const { return initial_ || accepted_request_; }
   // Whether the message travels on this registration's SAs.
   bool carries(const Observed& message) const;
   bool is_between_protected_ports(const Observed& message) const;
