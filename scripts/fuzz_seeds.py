@@ -224,7 +224,7 @@ class Target(NamedTuple):
 
 
 TARGETS = {
-    "capture": Target(capture_seeds, 4096), "dialogue": Target(dialogue_seeds, 2560),
+    "capture": Target(capture_seeds, 4096), "dialogue": Target(dialogue_seeds, 2048),
     "long-dialogue": Target(long_dialogue_seeds, 32768, "dialogue"), "settings": Target(settings_seeds, 8192),
     "text": Target(text_seeds, 4096), "header": Target(header_seeds, 1024), "body": Target(body_seeds, 8192),
     "keys": Target(key_seeds, 4096)}

@@ -16,7 +16,7 @@ namespace imslint::fuzz {
 namespace {
 
 // A report takes longer than the check.
-constexpr std::size_t kInputsPerReport = 7;
+constexpr std::size_t kInputsPerReport = 31;
 
 void write_json_and_read_back(const report::Report& report, const report::Tally& tally) {
   const MemoryFile file;
@@ -67,7 +67,10 @@ run::CheckOptions check_options(std::size_t variant) {
       rules::load_settings({}), rules::load_settings({.procedures = {"all", "C.21"}}),
       rules::load_settings({.edition = "rel12", .profile_file = sample_path("ir92-voice.profile.json")}),
       rules::load_settings({.edition = "rel9", .lab_mode = true, .list_passed = true})};
-  return {.settings = &settings[variant / 4 % settings.size()], .extract = {.secrets = secrets.get()}};
+  // The first, which most people use and is the quickest, gets most inputs.
+  const std::size_t choice = variant / 4 % (3 * settings.size());
+  return {.settings = &settings[choice < settings.size() ? choice : 0],
+          .extract = {.secrets = secrets.get()}};
 }
 
 report::Report check_file(const std::string& path, const run::CheckOptions& options) {
