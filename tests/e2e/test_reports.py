@@ -29,7 +29,7 @@ def test_text_shows_the_header_what_was_expected_and_the_frame_that_says_so():
     assert re.search(r"fail  Expires is 3600, but must be 600000\.\n +\| Expires: 3600\n +\| {10}\^{4}\n",
                      run.stdout)
     route = next(finding for finding in report["findings"] if finding["header"] == "Route")
-    assert f"in frame {route['evidence'][0]} " in " ".join(run.stdout.split())
+    assert re.search(rf"of the 200 in frame {route['evidence'][0]}\b", " ".join(run.stdout.split()))
     assert len(re.findall(" UE (?:->|<-) ", run.stdout)) == report["summary"]["messages"]
     assert run.stdout.splitlines()[-1].startswith(f"FAIL  {report['summary']['fail']} failures")
     brief = imslint("check", *FAULTY, "--format", "text", "--brief").stdout
