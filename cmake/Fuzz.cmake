@@ -10,6 +10,8 @@ endif()
 # Traced comparisons cost a quarter of the time, and the seeds hold the magic numbers. The targets get the
 # same options, as the linker may take any object's copy of a template.
 target_compile_options(imslint_core PUBLIC -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp,stack-depth)
+# With the sanitizers' checks in it, even operator[] is too large for the usual threshold.
+target_compile_options(imslint_core PUBLIC "SHELL:-mllvm -inline-threshold=600")
 # Out of the targets' reach, so that they never load libwireshark.
 if(TARGET imslint_wireshark)
   set_target_properties(imslint_wireshark PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/unused)

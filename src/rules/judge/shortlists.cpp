@@ -14,7 +14,7 @@ std::uint64_t Shortlist::Batch::key(const ims::Context& context) const {
 const Shortlist& Shortlists::of(const Table& table, const Evaluation& evaluation) {
   constexpr std::size_t kMaxLists = 4096;
   if (lists_.size() == kMaxLists) lists_.clear();
-  Key key{&table, analysed(table).bits};
+  Key key{&table, inputs(table).bits};
   for (std::size_t word = 0; word < key.bits.size(); ++word) key.bits[word] &= evaluation.bits()[word];
   const auto [known, is_new] = lists_.try_emplace(key);
   if (!is_new) return known->second;
@@ -23,15 +23,10 @@ const Shortlist& Shortlists::of(const Table& table, const Evaluation& evaluation
   return known->second = draw_up(table, evaluation, seed);
 }
 
-const Shortlists::Analysed& Shortlists::analysed(const Table& table) {
-  const auto [known, is_new] = tables_.try_emplace(&table);
-  Analysed& found = known->second;
-  if (!is_new) return found;
-  for (const Rule& rule : table.rules) {
-    const RuleInputs& reads = found.reads.emplace_back(inputs_of(rule, settings_.rules->vocabulary()));
-    for (std::size_t word = 0; word < found.bits.size(); ++word) found.bits[word] |= reads.bits[word];
-  }
-  return found;
+const TableInputs& Shortlists::inputs(const Table& table) {
+  const TableInputs*& known = inputs_[&table];
+  if (!known) known = &settings_.rules->inputs(table);
+  return *known;
 }
 
 Shortlist Shortlists::draw_up(const Table& table, const Evaluation& evaluation, std::uint64_t seed) {
@@ -42,7 +37,7 @@ Shortlist Shortlists::draw_up(const Table& table, const Evaluation& evaluation, 
       continue;
     const std::optional<bool> holds = evaluation.settled_by_bits(rule.when);
     if (!holds.value_or(true)) continue;
-    const RuleInputs& reads = analysed(table).reads[i];
+    const RuleInputs& reads = inputs(table).of_rules[i];
     // To be listed as passed, a row must be run.
     const Churn churn = settings_.list_passed ? Churn::each_message : reads.churn;
     // The condition of a row with "each" is evaluated for each item.

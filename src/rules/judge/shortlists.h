@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "rules/judge/rule_inputs.h"
+#include "rules/language/rule_inputs.h"
 #include "rules/load/settings.h"
 
 namespace imslint::rules {
@@ -49,16 +49,12 @@ class Shortlists {
   struct KeyHash {
     std::size_t operator()(const Key& key) const noexcept;
   };
-  struct Analysed {
-    std::vector<RuleInputs> reads;  // of each rule
-    Evaluation::Bits bits{};        // a mask of those that any reads
-  };
 
-  const Analysed& analysed(const Table& table);
+  const TableInputs& inputs(const Table& table);
   Shortlist draw_up(const Table& table, const Evaluation& evaluation, std::uint64_t seed);
 
   const Settings& settings_;
-  std::unordered_map<const Table*, Analysed> tables_;
+  std::unordered_map<const Table*, const TableInputs*> inputs_;  // spares the lock of the rule set
   std::unordered_map<Key, Shortlist, KeyHash> lists_;
 };
 

@@ -172,4 +172,11 @@ const std::vector<const Table*>& RuleSet::candidates(int status) const {
   return by_status_[static_cast<std::size_t>(status)];
 }
 
+const TableInputs& RuleSet::inputs(const Table& table) const {
+  const std::lock_guard lock(inputs_mutex_);
+  const auto known = inputs_.find(&table);
+  if (known != inputs_.end()) return known->second;
+  return inputs_.emplace(&table, inputs_of(table, vocabulary_)).first->second;
+}
+
 }  // namespace imslint::rules

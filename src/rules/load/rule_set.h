@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "rules/language/procedure.h"
+#include "rules/language/rule_inputs.h"
 #include "rules/load/rule_files.h"
 #include "rules/load/rule_filter.h"
 
@@ -42,6 +44,8 @@ class RuleSet {
   // Whether any selected table can be a message's own.
   bool has_own_tables() const { return has_own_tables_; }
   bool reports_any_rule() const { return reports_any_rule_; }
+  // Worked out on first use, once for all captures and threads.
+  const TableInputs& inputs(const Table& table) const;
 
  private:
   void apply(const RuleFilter& filter, Table& table);
@@ -57,6 +61,8 @@ class RuleSet {
   std::unordered_set<std::string> muted_;
   bool has_own_tables_ = false;
   bool reports_any_rule_ = false;
+  mutable std::mutex inputs_mutex_;
+  mutable std::unordered_map<const Table*, TableInputs> inputs_;
 };
 
 }  // namespace imslint::rules

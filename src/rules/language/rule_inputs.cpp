@@ -1,4 +1,4 @@
-#include "rules/judge/rule_inputs.h"
+#include "rules/language/rule_inputs.h"
 
 #include <algorithm>
 
@@ -76,6 +76,21 @@ class InputFinder {
   std::vector<bool> has_seen_fact_;
 };
 
+RuleInputs inputs_of(const Rule& rule, const Vocabulary& vocabulary) {
+  const Row& row = *rule.row;
+  InputFinder finder(vocabulary);
+  finder.add(rule.when);
+  finder.add(row.requirement);
+  if (row.each) finder.add(*row.each);
+  // A requirement that holds is kept without a look at what the finding would show.
+  if (row.check != Check::holds)
+    finder.add(row.select, row.check == Check::present || row.check == Check::absent);
+  for (const Selector& selector : row.from) finder.add(selector);
+  // A digest covers more than the row selects.
+  if (row.check == Check::digest) finder.found.churn = Churn::each_message;
+  return std::move(finder.found);
+}
+
 std::uint64_t fingerprint_of_header(const sip::Message& message, sip::HeaderId id) {
   auto hash = static_cast<std::uint64_t>(id);
   for (const sip::Element& element : message.elements(id)) hash = fingerprint(element.text, hash);
@@ -116,19 +131,13 @@ void RuleInputs::add(const Input& input) {
   churn = std::max(churn, churn_of(input));
 }
 
-RuleInputs inputs_of(const Rule& rule, const Vocabulary& vocabulary) {
-  const Row& row = *rule.row;
-  InputFinder finder(vocabulary);
-  finder.add(rule.when);
-  finder.add(row.requirement);
-  if (row.each) finder.add(*row.each);
-  // A requirement that holds is kept without a look at what the finding would show.
-  if (row.check != Check::holds)
-    finder.add(row.select, row.check == Check::present || row.check == Check::absent);
-  for (const Selector& selector : row.from) finder.add(selector);
-  // A digest covers more than the row selects.
-  if (row.check == Check::digest) finder.found.churn = Churn::each_message;
-  return std::move(finder.found);
+TableInputs inputs_of(const Table& table, const Vocabulary& vocabulary) {
+  TableInputs found;
+  for (const Rule& rule : table.rules) {
+    const RuleInputs& reads = found.of_rules.emplace_back(inputs_of(rule, vocabulary));
+    for (std::size_t word = 0; word < found.bits.size(); ++word) found.bits[word] |= reads.bits[word];
+  }
+  return found;
 }
 
 std::uint64_t fingerprint_of(const Input& input, const ims::Context& context) {

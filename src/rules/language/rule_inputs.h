@@ -32,7 +32,12 @@ struct RuleInputs {
   void add(const Input& input);
 };
 
-RuleInputs inputs_of(const Rule& rule, const Vocabulary& vocabulary);
+struct TableInputs {
+  std::vector<RuleInputs> of_rules;
+  Evaluation::Bits bits{};  // a mask of those that any rule reads
+};
+
+TableInputs inputs_of(const Table& table, const Vocabulary& vocabulary);
 
 // Equal where the input has the same value.
 std::uint64_t fingerprint_of(const Input& input, const ims::Context& context);
