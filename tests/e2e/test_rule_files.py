@@ -107,6 +107,23 @@ def test_a_bad_row_is_named(tmp_path, fields, cause):
     assert run.code == 2 and f"op.json:4: row 2 (Via/x): {cause}" in run.stderr
 
 
+@pytest.mark.parametrize("header, same, other", [
+    ("To", "Al <sip:user1@IMS.mnc001.mcc001.3gppnetwork.org>", "<sip:al@ims.mnc001.mcc001.3gppnetwork.org>"),
+    ("Contact", "sip:001010000000001@192.0.2.1:5060", "<sip:001010000000001@192.0.2.1:5062>"),
+    ("Via", "SIP/2.0/udp 192.0.2.1:5060 ; rport ; branch=z9hG4bKd5cb7c0a828d", "SIP/2.0/UDP 192.0.2.9"),
+    ("Max-Forwards", "070", "69"),
+    ("Call-ID", "register-d695181821d1", "REGISTER-d695181821d1"),
+    ("Require", "SEC-AGREE", "path"),
+])
+def test_a_whole_header_is_compared_by_its_grammar(tmp_path, header, same, other):
+    rows = [{"id": f"{header}/{name}", "select": header, "check": "is", "value": value, "text": "t"}
+            for name, value in (("same", same), ("other", other))]
+    saved(tmp_path, "op.json",
+          {"table": "OP.3", "title": "t", "covers": {"method": "REGISTER"}, "rows": rows})
+    findings = check(SAMPLES / "faults.pcap", "--rules", tmp_path, "--select", "tables").report["findings"]
+    assert [f["rule"] for f in findings if f["message"] == 1] == [f"OP.3/{header}/other"]
+
+
 def test_named_selectors_and_readings_serve_a_users_table(tmp_path):
     saved(tmp_path, "op.json", {
         "table": "OP.2", "title": "t", "covers": {"method": "INVITE", "sender": "ue"},

@@ -40,7 +40,7 @@ bool same_element(const Value& observed, std::string_view expected) {
     case sip::Grammar::address:
     case sip::Grammar::name_addr:
     case sip::Grammar::bracketed_uri:
-      return sip::same_uri(static_cast<const sip::Element*>(observed.detail)->value,
+      return sip::same_uri(element_of(observed).value,
                            sip::parse_element(observed.header, expected).element.value);
     default:
       return sip::same_token_and_params(observed.text, expected);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 
+#include "sip/element_list.h"
 #include "sip/header_id.h"
 
 namespace imslint::body {
@@ -44,6 +45,11 @@ struct Value {
   const void* detail = nullptr;
   const body::XmlDocument* document = nullptr;
 };
+
+// Of a value of Kind::element.
+inline sip::Element element_of(const Value& value) {
+  return static_cast<const sip::PackedElement*>(value.detail)->at(value.text.data());
+}
 
 // The comparisons that a row can ask for with "as".
 std::optional<Kind> comparison_named(std::string_view name);

@@ -9,10 +9,6 @@
 namespace imslint::rules {
 namespace {
 
-sip::Element element_of(const Value& value) {
-  return static_cast<const sip::PackedElement*>(value.detail)->at(value.text.data());
-}
-
 bool is_via_element(const Value& value) {
   return value.kind == Kind::element && value.header == sip::HeaderId::via;
 }
